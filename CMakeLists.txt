@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-smoothofdm VERSION 1.0.0 LANGUAGES CXX
+    DESCRIPTION "Sidelobe suppression for OFDM transmitters in GNU Radio")
+
+option(SMOOTHOFDM_WERROR "Treat compiler warnings as errors" OFF)
+option(SMOOTHOFDM_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${SMOOTHOFDM_WERROR}>:-Werror>)
+if(SMOOTHOFDM_SANITIZE)
+    add_compile_options(-g -fsanitize=address,undefined -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/GnuradioPython.cmake)
+find_package(pybind11 2.6 CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10 spdlog)
+
+add_subdirectory(lib)
+include(cmake/Layout.cmake)
+
+foreach(name kernels scheduler)
+    pybind11_add_module(_${name} NO_EXTRAS python/smoothofdm/bindings/${name}.cc)
+    set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${BUILD_PACKAGE_DIR})
+    install(TARGETS _${name} DESTINATION ${PACKAGE_DIR})
+endforeach()
+target_link_libraries(_kernels PRIVATE kernels)
+target_link_libraries(_scheduler PRIVATE PkgConfig::GNURADIO)
+
+if(NOT SKBUILD)
+    add_custom_target(uninstall
+        COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+    include(cmake/Package.cmake)
+endif()

@@ -1,0 +1,48 @@
+"""Removes the sidelobes of an OFDM transmitter without touching its data or its receiver."""
+
+from . import analysis
+from .blocks import (
+    burst_smoother,
+    modulator,
+    nc_precoder,
+    nc_receiver,
+    ncsp_precoder,
+    smoother,
+)
+from .masks import load_mask
+from .numerology import Numerology
+from .schemes import (
+    NC,
+    NCSP,
+    LowInterference,
+    Optimal,
+    Plain,
+    RaisedCosine,
+    Scheme,
+    make_scheme,
+    requested_scheme,
+)
+from .waveform import modulate, smooth
+
+__all__ = [
+    "NC",
+    "NCSP",
+    "LowInterference",
+    "Numerology",
+    "Optimal",
+    "Plain",
+    "RaisedCosine",
+    "Scheme",
+    "analysis",
+    "burst_smoother",
+    "load_mask",
+    "make_scheme",
+    "modulate",
+    "modulator",
+    "nc_precoder",
+    "nc_receiver",
+    "ncsp_precoder",
+    "requested_scheme",
+    "smooth",
+    "smoother",
+]

@@ -1,0 +1,67 @@
+"""Estimates a spectrum from samples."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numerology import Numerology
+from ..values import Array
+from .spectrum import Spectrum
+
+_BINS_PER_CARRIER = 8
+_KAISER_BETA = 20  # its sidelobes lie below the rounding of float32
+_SAMPLES_AT_ONCE = 1 << 19
+
+
+class Welch:
+    """Welch's averaged periodogram, over any number of samples in constant memory.
+
+    Args:
+        window: One segment's weights. The default is a Kaiser window (beta 20) of eight FFT
+            lengths, whose own leakage hides nothing.
+        overlap: The samples that segments share. The default is three quarters.
+    """
+
+    def __init__(
+        self, numerology: Numerology, window: Array | None = None, overlap: int | None = None
+    ) -> None:
+        if window is None:
+            window = np.kaiser(_BINS_PER_CARRIER * numerology.fft_len + 1, _KAISER_BETA)[:-1]
+        self.segment_len = len(window)
+        self._numerology = numerology
+        self._window = window / np.sqrt(len(window) * (window @ window))
+        self._step = len(window) // 4 if overlap is None else len(window) - overlap
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all samples."""
+        self.segments = 0
+        self._sum = np.zeros(self.segment_len)
+        self._rest = np.zeros(0, np.complex64)
+
+    def add(self, samples: ArrayLike) -> None:
+        """Take samples that follow on from the last."""
+        from scipy import fft
+
+        samples = np.concatenate([self._rest, samples]) if len(self._rest) else np.asarray(samples)
+        count = max((len(samples) - self.segment_len) // self._step + 1, 0)
+        at_once = max(_SAMPLES_AT_ONCE // self.segment_len, 1)
+        for first in range(0, count, at_once):
+            every = np.lib.stride_tricks.sliding_window_view(samples, self.segment_len)
+            segments = every[:: self._step][first : first + at_once] * self._window
+            bins = fft.fft(segments, overwrite_x=True)
+            self._sum += (bins.real**2 + bins.imag**2).sum(axis=0)
+        self.segments += count
+        self._rest = samples[count * self._step :].copy()
+
+    def spectrum(self) -> Spectrum:
+        """The estimate so far. Its bins add up to the mean power of the samples."""
+        if not self.segments:
+            raise ValueError(f"too few samples for a spectrum: give at least {self.segment_len}")
+        return Spectrum(self._numerology, np.fft.fftshift(self._sum) / self.segments)
+
+
+def welch_spectrum(samples: ArrayLike, numerology: Numerology) -> Spectrum:
+    """`Welch`'s default estimate for one array."""
+    estimate = Welch(numerology)
+    estimate.add(samples)
+    return estimate.spectrum()

@@ -1,0 +1,82 @@
+"""Stop bands: sets of frequencies, in carrier spacings from DC."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .numerology import Numerology
+from .values import Array, finite_number
+
+Bands = tuple[tuple[float, float], ...]
+Stopband = float | Bands
+"""A number e for |f| >= e, or (low, high) pairs."""
+
+
+def checked_stopband(stopband: Any) -> Stopband:
+    """A stop band as the user wrote it, in a hashable form."""
+    if np.isscalar(stopband):
+        return finite_number("stopband", stopband, positive=True)
+    try:
+        bands = tuple((float(low), float(high)) for low, high in stopband)
+    except (TypeError, ValueError):
+        bands = ()
+    if not bands or not all(low < high for low, high in bands):
+        raise ValueError(
+            f"stopband is {stopband!r}: give an edge in carrier spacings, "
+            "or a list of (low, high) bands with low < high"
+        )
+    return bands
+
+
+def sampled_bands(stopband: Any, numerology: Numerology) -> Bands:
+    """The part of a stop band that the sample rate covers, ascending and merged."""
+    wanted = checked_stopband(stopband)
+    if isinstance(wanted, float):
+        wanted = ((-math.inf, -wanted), (wanted, math.inf))
+    nyquist = numerology.fft_len / 2
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(wanted):
+        low, high = max(low, -nyquist), min(high, nyquist)
+        if low >= high:
+            continue
+        if merged and low <= merged[-1][1]:
+            low, high = merged[-1][0], max(high, merged.pop()[1])
+        merged.append((low, high))
+    if not merged:
+        raise ValueError(
+            f"the stop band lies beyond half the sample rate, {nyquist:g} carrier spacings "
+            "from DC: move it inwards, or oversample"
+        )
+    return tuple(merged)
+
+
+def default_stopband(numerology: Numerology) -> Stopband:
+    """Everything outside the channel.
+
+    If the channel is unknown or fills the sample rate, it is everything past a guard on each
+    side of the carriers: 1/18 of their span as in LTE, at least 4 spacings, and at most a
+    third of the empty bins.
+    """
+    fft_len, edge = numerology.fft_len, numerology.channel_edge
+    if edge is not None and numerology.reach + 1 <= edge < fft_len / 2:
+        return float(edge)
+    lowest, highest = numerology.carriers[0], numerology.carriers[-1]
+    span = highest - lowest
+    if fft_len - span < 2:
+        raise ValueError("the carriers fill the FFT and leave no stop band: oversample")
+    guard = min(max(span / 18, 4), (fft_len - span) / 3)
+    low, high = highest + guard, lowest + fft_len - guard
+    return sampled_bands(((low, high), (low - fft_len, high - fft_len)), numerology)
+
+
+def carrier_distance(frequencies: Any, numerology: Numerology) -> Array:
+    """How far each frequency is from the nearest carrier or its alias."""
+    carriers, fft_len = np.array(numerology.carriers), numerology.fft_len
+    return distance_to(np.r_[carriers[-1] - fft_len, carriers, carriers[0] + fft_len], frequencies)
+
+
+def distance_to(points: Array, frequencies: Any) -> Array:
+    """How far each frequency is from the nearest of the ascending ``points``."""
+    above = np.searchsorted(points, frequencies).clip(1, len(points) - 1)
+    return np.minimum(abs(frequencies - points[above - 1]), abs(frequencies - points[above]))

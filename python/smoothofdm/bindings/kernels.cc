@@ -1,0 +1,148 @@
+// lib/, for Python. No GNU Radio type crosses this boundary.
+#include <gnuradio/smoothofdm/modulator.h>
+#include <gnuradio/smoothofdm/nc_precoder.h>
+#include <gnuradio/smoothofdm/nc_receiver.h>
+#include <gnuradio/smoothofdm/smoother.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace py::literals;
+using namespace gr::smoothofdm;
+
+namespace
+{
+
+// Bound with noconvert(): any other type or stride is refused, never copied.
+using Samples = py::array_t<sample, py::array::c_style>;
+using Factor =
+    py::array_t<std::complex<double>, py::array::c_style | py::array::forcecast>;
+using Factors = std::map<size_t, Factor>;
+
+Matrix to_matrix(const Factor& factor)
+{
+    if (factor.ndim() != 2)
+        throw py::value_error("a factor must have two dimensions");
+    return {factor.data(), size_t(factor.shape(0)), size_t(factor.shape(1))};
+}
+
+std::map<size_t, Matrix> to_matrices(const Factors& factors)
+{
+    std::map<size_t, Matrix> matrices;
+    for (const auto& [prefix, factor] : factors)
+        matrices[prefix] = to_matrix(factor);
+    return matrices;
+}
+
+size_t length(const Samples& samples)
+{
+    if (samples.ndim() != 1)
+        throw py::value_error("samples must have one dimension");
+    if (reinterpret_cast<uintptr_t>(samples.data()) % alignof(sample))
+        throw py::value_error("samples must be aligned");
+    return samples.size();
+}
+
+std::tuple<size_t, size_t, unsigned> work(Kernel& kernel, const Samples& in, Samples& out)
+{
+    const size_t n_in = length(in), n_out = length(out);
+    const sample* source = in.data();
+    sample* target = out.mutable_data();
+    if (n_in && n_out && source < target + n_out && target < source + n_in)
+        throw py::value_error("the input and the output overlap");
+
+    const py::gil_scoped_release release;
+    const Progress done = kernel.work(source, n_in, target, n_out);
+    return {done.consumed, done.produced, done.faults};
+}
+
+Transition cross_fade(std::vector<float> fade)
+{
+    Transition transition;
+    transition.fade = std::move(fade);
+    return transition;
+}
+
+Transition low_rank(size_t lead,
+                    const Factor& analysis,
+                    const Factors& synthesis,
+                    const Factors& feedback)
+{
+    Transition transition{{}, lead, to_matrix(analysis), to_matrices(synthesis), {}};
+    for (const auto& [prefix, factor] : feedback)
+        transition.feedback[prefix].assign(factor.data(), factor.data() + factor.size());
+    return transition;
+}
+
+Projection projection(std::vector<size_t> bins,
+                      const Factor& ending,
+                      const Factors& opening,
+                      const Factors& synthesis)
+{
+    return {
+        std::move(bins), to_matrix(ending), to_matrices(opening), to_matrices(synthesis)};
+}
+
+} // namespace
+
+PYBIND11_MODULE(_kernels, m)
+{
+    m.attr("NON_FINITE") = unsigned(non_finite);
+    m.attr("FOREIGN") = unsigned(foreign);
+
+    py::class_<Layout>(m, "Layout")
+        .def(py::init<size_t, std::vector<size_t>>(), "fft_len"_a, "prefixes"_a);
+
+    using TransitionPtr = std::shared_ptr<Transition>;
+    py::class_<Transition, TransitionPtr>(m, "Transition")
+        .def_static("cross_fade", &cross_fade, "fade"_a)
+        .def_static(
+            "low_rank", &low_rank, "lead"_a, "analysis"_a, "synthesis"_a, "feedback"_a);
+
+    py::class_<Projection>(m, "Projection")
+        .def(py::init(&projection), "bins"_a, "ending"_a, "opening"_a, "synthesis"_a);
+
+    py::class_<Kernel>(m, "Kernel")
+        .def_property_readonly("input_len", &Kernel::input_len)
+        .def_property_readonly("output_len", &Kernel::output_len)
+        .def("tail_len", &Kernel::tail_len, "symbols"_a)
+        .def_property_readonly("place", [](Kernel& k) { return k.layout().place(); })
+        .def("work", &work, "source"_a.noconvert(), "target"_a.noconvert())
+        .def(
+            "finish",
+            [](Kernel& kernel, Samples& out) {
+                return kernel.finish(out.mutable_data(), length(out));
+            },
+            "target"_a.noconvert())
+        .def("restart", &Kernel::restart);
+
+    py::class_<Joiner, Kernel>(m, "Joiner")
+        .def(
+            "set_transition",
+            [](Joiner& joiner, TransitionPtr next) { joiner.set_transition(next); },
+            "transition"_a);
+
+    py::class_<Smoother, Joiner>(m, "Smoother")
+        .def(py::init<Layout, TransitionPtr>(), "layout"_a, "transition"_a);
+
+    py::class_<Modulator, Joiner>(m, "Modulator")
+        .def(py::init([](Layout layout, TransitionPtr transition, bool shift) {
+                 const py::gil_scoped_release while_planning;
+                 return new Modulator(std::move(layout), std::move(transition), shift);
+             }),
+             "layout"_a,
+             "transition"_a,
+             "shift"_a);
+
+    py::class_<NcPrecoder, Kernel>(m, "NcPrecoder")
+        .def(py::init<Layout, Projection>(), "layout"_a, "projection"_a);
+
+    py::class_<NcReceiver, Kernel>(m, "NcReceiver")
+        .def(py::init<Layout, Projection, std::vector<sample>, size_t>(),
+             "layout"_a,
+             "projection"_a,
+             "points"_a,
+             "iterations"_a);
+}

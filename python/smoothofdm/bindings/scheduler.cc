@@ -1,0 +1,51 @@
+// Two facts that GNU Radio's scheduler knows and does not tell Python blocks. The block
+// is found by name, so no GNU Radio type crosses this boundary either.
+#include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <pybind11/pybind11.h>
+
+namespace py = pybind11;
+
+namespace
+{
+
+class BlockProbe
+{
+public:
+    explicit BlockProbe(const std::string& symbol_name)
+        : d_block(gr::cast_to_block_sptr(
+              global_block_registry.block_lookup(pmt::intern(symbol_name))))
+    {
+    }
+
+    /// Whether anything owns the block besides its Python object.
+    bool in_flowgraph() const { return d_block.use_count() > 1; }
+
+    /// Whether the block has read the last item that it will ever get.
+    bool input_ended() const
+    {
+        const auto block = d_block.lock();
+        const auto detail = block ? block->detail() : nullptr;
+        if (!detail || detail->ninputs() == 0)
+            return false;
+        const auto reader = detail->input(0);
+        const gr::thread::scoped_lock guard(*reader->mutex());
+        return reader->done() && reader->items_available() == 0;
+    }
+
+private:
+    std::weak_ptr<gr::block> d_block;
+};
+
+} // namespace
+
+PYBIND11_MODULE(_scheduler, m)
+{
+    py::class_<BlockProbe>(m, "BlockProbe")
+        .def(py::init<const std::string&>(), py::arg("symbol_name"))
+        .def("in_flowgraph", &BlockProbe::in_flowgraph)
+        .def("input_ended", &BlockProbe::input_ended);
+}

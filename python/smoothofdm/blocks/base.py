@@ -1,0 +1,107 @@
+"""What makes a Python block safe and cheap to run, whatever it computes."""
+
+import ctypes
+import gc
+import traceback
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .._scheduler import BlockProbe
+from ..values import Array
+
+_WORK_DONE = -1
+_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+
+# A flowgraph owns only the C++ half of a Python block, and crashes if the Python half has gone.
+# A block that Python has let go of waits here until no flowgraph holds it either.
+_orphans: set["Block"] = set()
+
+
+def _bury_orphans(*_: object) -> None:
+    _orphans.difference_update([b for b in _orphans.copy() if not b.probe.in_flowgraph()])
+
+
+gc.callbacks.append(_bury_orphans)
+
+
+class Block(gr.gateway.gateway_block):
+    """A block with one complex input and at most one complex output.
+
+    It comes before ``gr.sync_block`` or ``gr.basic_block`` among a block's bases. Either way
+    its ``work`` sees all the input there is, and consumes what it uses.
+
+    Args:
+        in_vlen, out_vlen: The samples in an item. No output has 0.
+        batch: The output items (a sink's input items) that a call should have room for.
+    """
+
+    def __init__(self, name: str, in_vlen: int, out_vlen: int, batch: int) -> None:
+        _bury_orphans()
+        outputs = [_item_type(out_vlen)] if out_vlen else None
+        super().__init__(name=name, in_sig=[_item_type(in_vlen)], out_sig=outputs)
+        self.probe = BlockProbe(self.symbol_name())
+        self._in_vlen, self._out_vlen = in_vlen, out_vlen
+        self._batch = batch
+        self._said: set[str] = set()
+        # The buffers on both sides are sized from this, before start() lowers it.
+        self.set_output_multiple(batch)
+
+    def __del__(self) -> None:
+        if "probe" in vars(self) and self.probe.in_flowgraph():
+            _orphans.add(self)
+
+    def set_max_output_buffer(self, *port_and_items: int) -> None:
+        """Bound the output buffer, and so the batches and the latency, as on any block."""
+        if port_and_items[-1] > 0:
+            self._batch = max(min(self._batch, port_and_items[-1] // 2), 1)
+            self.set_output_multiple(self._batch)
+        self.gateway.set_max_output_buffer(*port_and_items)
+
+    def start(self) -> bool:
+        self.set_output_multiple(1)
+        if self._out_vlen:
+            # Behind a radio, wait for a fair amount of room instead of waking for every packet.
+            self.set_min_noutput_items(self.max_output_buffer(0) // 8)
+        return True
+
+    def stop(self) -> bool:
+        self.set_output_multiple(self._batch)
+        return True
+
+    def warn_once(self, topic: str, message: str) -> None:
+        """Log the first message on each topic."""
+        if topic not in self._said:
+            self._said.add(topic)
+            self.logger.warn(message)
+
+    def handle_general_work(
+        self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
+    ) -> int:
+        """The scheduler's entry. GNU Radio's own makes a new class for every buffer."""
+        try:
+            sources = [_view(inputs[0], ninput_items[0], self._in_vlen)]
+            targets = [_view(output, noutput_items, self._out_vlen) for output in outputs]
+            return int(self.work(sources, targets))
+        except Exception:
+            # An exception would kill this thread alone, and the flowgraph would wait for ever.
+            self.logger.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
+            return _WORK_DONE
+
+
+def _item_type(vlen: int) -> Any:
+    return np.complex64 if vlen == 1 else (np.complex64, vlen)
+
+
+def _view(capsule: object, items: int, vlen: int) -> Array:
+    interface = {
+        "data": (_address(capsule, None), False),
+        "shape": (items,) if vlen == 1 else (items, vlen),
+        "typestr": "c8",
+        "version": 3,
+    }
+    return np.asarray(SimpleNamespace(__array_interface__=interface))

@@ -1,0 +1,212 @@
+"""What an OFDM signal looks like, and presets for well-known ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, islice
+from typing import Any
+
+import numpy as np
+
+from .values import Array, finite_number, settle, whole_number
+
+MAX_FFT_LEN = 131072
+MAX_PATTERN_LEN = 1024
+
+
+@dataclass(frozen=True, repr=False)
+class Numerology:
+    """The shape of a CP-OFDM signal.
+
+    Args:
+        fft_len: The FFT length, in samples.
+        cp_len: The cyclic prefix in samples, or a repeating pattern such as (160, 144, ...).
+        carriers: The occupied carriers, data and pilots alike: signed or as bins up to
+            fft_len - 1, in any order, flat or nested. Stored signed and ascending.
+        sample_rate: In samples per second. Needed only for figures in Hz or seconds.
+        channel_width: The distance to the adjacent channel, in Hz.
+    """
+
+    fft_len: int
+    cp_len: Any
+    carriers: Any
+    sample_rate: float | None = None
+    channel_width: float | None = None
+
+    def __post_init__(self) -> None:
+        fft_len = whole_number("fft_len", self.fft_len, 2, MAX_FFT_LEN)
+        settle(
+            self,
+            fft_len=fft_len,
+            cp_len=_prefix_pattern(self.cp_len, fft_len),
+            carriers=_carrier_set(self.carriers, fft_len),
+        )
+        for name in ("sample_rate", "channel_width"):
+            if (value := getattr(self, name)) is not None:
+                settle(self, **{name: finite_number(name, value, positive=True)})
+        if self.channel_width is not None and self.reach > self.in_carriers(self.channel_width) / 2:
+            raise ValueError(
+                f"a channel of {self.channel_width:g} Hz is narrower than the carriers: "
+                "give channel_width and sample_rate in Hz"
+            )
+
+    @classmethod
+    def preset(cls, name: str, oversample: int = 1) -> Numerology:
+        """A well-known numerology: one of ``PRESETS``. See `oversampled`."""
+        if not isinstance(name, str) or name not in PRESETS:
+            raise ValueError(f"there is no preset {name!r}: use one of {', '.join(PRESETS)}")
+        return cls(*PRESETS[name]).oversampled(oversample)
+
+    def oversampled(self, factor: int) -> Numerology:
+        """The same signal at ``factor`` times the sample rate, which shows more of its skirts."""
+        factor = whole_number("oversample", factor, 1, MAX_FFT_LEN // self.fft_len)
+        return replace(
+            self,
+            fft_len=self.fft_len * factor,
+            cp_len=[prefix * factor for prefix in self.prefixes],
+            sample_rate=self.sample_rate and self.sample_rate * factor,
+        )
+
+    def rotated(self, place: int) -> Numerology:
+        """The same signal, seen from symbol ``place`` of the prefix pattern."""
+        return replace(self, cp_len=self.prefixes[place:] + self.prefixes[:place])
+
+    @cached_property
+    def prefixes(self) -> tuple[int, ...]:
+        """The pattern of prefixes, even if it has one entry."""
+        return self.cp_len if isinstance(self.cp_len, tuple) else (self.cp_len,)
+
+    @cached_property
+    def starts(self) -> tuple[int, ...]:
+        """The first sample of each symbol of the pattern, then the pattern's length."""
+        return (0, *accumulate(self.fft_len + prefix for prefix in self.prefixes))
+
+    @property
+    def period(self) -> int:
+        """The samples in one pattern of symbols."""
+        return self.starts[-1]
+
+    @property
+    def reach(self) -> int:
+        """The distance of the outermost carrier from DC."""
+        return int(max(-self.carriers[0], self.carriers[-1]))
+
+    @property
+    def channel_edge(self) -> float | None:
+        """Where the adjacent channel begins, in carrier spacings from DC."""
+        return self.channel_width and self.in_carriers(self.channel_width) / 2
+
+    def in_carriers(self, hertz: Any) -> Any:
+        """A frequency in carrier spacings."""
+        if self.sample_rate is None:
+            raise ValueError("a frequency in Hz needs the numerology's sample_rate: give it one")
+        return hertz * self.fft_len / self.sample_rate
+
+    def span(self, symbols: Any) -> Any:
+        """The samples in the first ``symbols`` symbols; for an array, in each count."""
+        patterns, place = divmod(symbols, len(self.prefixes))
+        within = self.starts[place] if isinstance(place, int) else np.take(self.starts, place)
+        return patterns * self.period + within
+
+    def symbols_in(self, samples: int) -> int:
+        """The whole symbols in the first ``samples`` samples."""
+        patterns, rest = divmod(samples, self.period)
+        return patterns * len(self.prefixes) + sum(end <= rest for end in self.starts[1:])
+
+    def bins(self, shift: bool = False) -> Array:
+        """Where the carriers lie in a vector; ``shift`` is as on GNU Radio's FFT block."""
+        return (np.array(self.carriers) + shift * (self.fft_len // 2)) % self.fft_len
+
+    def vectors(self, symbols: Array, shift: bool = False) -> Array:
+        """Rows of values for the carriers, spread over rows of fft_len bins."""
+        vectors = np.zeros((len(symbols), self.fft_len), np.result_type(symbols, np.complex64))
+        vectors[:, self.bins(shift)] = symbols
+        return vectors
+
+    def waves(self, symbols: Array, times: Array) -> Array:
+        """``sum_k x[k] exp(j 2 pi k t / fft_len)`` for each row x, at whole ``times``."""
+        bodies = np.fft.ifft(self.vectors(symbols), norm="forward")
+        return bodies[:, times % self.fft_len]
+
+    def phases(self, prefix: int) -> Array:
+        """Each carrier's phase at the start of a prefix: the diagonal of the paper's Phi."""
+        return np.exp(-2j * np.pi * (self.bins() * prefix % self.fft_len) / self.fft_len)
+
+    def bodies(self, samples: Array) -> Array:
+        """What a receiver transforms: each whole symbol without its prefix, as a row."""
+        ends = self.span(np.arange(1, self.symbols_in(len(samples)) + 1))
+        return samples[ends[:, None] + np.arange(-self.fft_len, 0)]
+
+    def __repr__(self) -> str:
+        runs = np.split(self.carriers, np.flatnonzero(np.diff(self.carriers) > 1) + 1)
+        carriers = ", ".join(f"range({run[0]}, {run[-1] + 1})" for run in runs)
+        known = [(name, getattr(self, name)) for name in ("sample_rate", "channel_width")]
+        extras = "".join(f", {name}={value!r}" for name, value in known if value)
+        return f"Numerology({self.fft_len}, {self.cp_len}, [{carriers}]{extras})"
+
+
+def _nested(value: object) -> bool:
+    scalar = isinstance(value, str) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not scalar
+
+
+def _prefix_pattern(cp_len: Any, fft_len: int) -> int | tuple[int, ...]:
+    lengths = list(islice(cp_len, MAX_PATTERN_LEN + 1)) if _nested(cp_len) else [cp_len]
+    if not 1 <= len(lengths) <= MAX_PATTERN_LEN:
+        raise ValueError(f"cp_len is no pattern: give 1 to {MAX_PATTERN_LEN} prefix lengths")
+    pattern = tuple(whole_number("cp_len", length, 0, fft_len) for length in lengths)
+    return pattern[0] if len(set(pattern)) == 1 else pattern
+
+
+def _flatten(values: Any) -> Iterator[Any]:
+    for value in values:
+        if type(value) is not int and _nested(value):
+            yield from _flatten(value)
+        else:
+            yield value
+
+
+def _carrier_set(carriers: Any, fft_len: int) -> tuple[int, ...]:
+    if not _nested(carriers):
+        raise ValueError(f"carriers is {carriers!r}: list them, as in range(-26, 27)")
+    half = fft_len // 2
+    given = (whole_number("a carrier", k, -half, fft_len - 1) for k in _flatten(carriers))
+    signed = sorted({(k + half) % fft_len - half for k in given})
+    if not signed:
+        raise ValueError("there are no carriers: list them, as in range(-26, 27)")
+    return tuple(signed)
+
+
+def _around_dc(reach: int) -> tuple[range, range]:
+    return range(-reach, 0), range(1, reach + 1)
+
+
+def _lte(fft_len: int, blocks: int, width: float) -> tuple[Any, ...]:
+    prefixes = (fft_len * 160 // 2048, *[fft_len * 144 // 2048] * 6)
+    return fft_len, prefixes, _around_dc(6 * blocks), fft_len * 15e3, width
+
+
+def _nr(fft_len: int, blocks: int, width: float) -> tuple[Any, ...]:
+    prefixes = (fft_len * 176 // 2048, *[fft_len * 144 // 2048] * 13)
+    return fft_len, prefixes, range(-6 * blocks, 6 * blocks), fft_len * 30e3, width
+
+
+# The paper gives no channel. This one ends 156 carriers from DC, 22 % past the last.
+PRESETS: dict[str, tuple[Any, ...]] = {
+    "paper": (2048, 144, range(-128, 128), 30.72e6, 4.68e6),
+    "gr-ofdm": (64, 16, _around_dc(26), 1e6, 1e6),
+    "wifi": (64, 16, _around_dc(26), 20e6, 20e6),
+    "lte-1.4": _lte(128, 6, 1.4e6),
+    "lte-3": _lte(256, 15, 3e6),
+    "lte-5": _lte(512, 25, 5e6),
+    "lte-10": _lte(1024, 50, 10e6),
+    "lte-15": _lte(1536, 75, 15e6),
+    "lte-20": _lte(2048, 100, 20e6),
+    "nr-20": _nr(1024, 51, 20e6),
+    "nr-100": _nr(4096, 273, 100e6),
+    "dvbt-2k": (2048, 64, range(-852, 853), 64e6 / 7, 8e6),
+    "dvbt-8k": (8192, 256, range(-3408, 3409), 64e6 / 7, 8e6),
+    "dvbt2-32k": (32768, 256, range(-13632, 13633), 64e6 / 7, 8e6),
+}

@@ -1,0 +1,151 @@
+"""Wei et al., "A Class of Low-Interference N-Continuous OFDM Schemes", in float64.
+
+One function an equation, with the corrections of docs/paper.md. It shares no code with the
+product: it reads only the parameters of a numerology and a scheme.
+"""
+
+from math import comb
+
+import numpy as np
+
+
+def prefix_of(numerology, i):
+    pattern = np.atleast_1d(numerology.cp_len)
+    return int(pattern[i % len(pattern)])
+
+
+def waves(k, M, m):
+    return np.exp(2j * np.pi * np.outer(m, k) / M)
+
+
+def symbol(x, k, M, C):
+    """Eq. 1."""
+    bins = np.zeros(M, complex)
+    bins[k] = x
+    return (M * np.fft.ifft(bins))[np.arange(-C, M)]
+
+
+def Phi(k, M, C):
+    """The diagonal of Phi, after Eq. 3."""
+    return np.exp(-2j * np.pi * k * C / M)
+
+
+def A(k, N):
+    """After Eq. 3, with k centred and scaled, which changes no result."""
+    return ((k - k.mean()) / scale(k)) ** np.arange(N + 1)[:, None]
+
+
+def scale(k):
+    return max(abs(k - k.mean()).max(), 1)
+
+
+def nc_precode(symbols, numerology, N):
+    """Eq. 3."""
+    k, M = np.array(numerology.carriers), numerology.fft_len
+    a, inverse = A(k, N), np.linalg.pinv(A(k, N))
+    sent = np.array(symbols, complex)
+    for i in range(1, len(sent)):
+        phi = Phi(k, M, prefix_of(numerology, i))
+        sent[i] += phi.conj() * (inverse @ (a @ (sent[i - 1] - phi * sent[i])))
+    return sent
+
+
+def g(window, L, t, p=0):
+    """The p-th derivative of the falling half of a window, in Eq. 8."""
+    if window == "triangular":
+        return [1 - t / (L - 1), -1 / (L - 1), 0][min(p, 2)]
+    rate = np.pi / (L - 1)
+    terms = {"blackman": (0.42, 0.5, 0.08), "hann": (0.5, 0.5)}[window]
+    return sum(
+        (a * (1j * m * rate) ** p * np.exp(1j * m * rate * t)).real for m, a in enumerate(terms)
+    )
+
+
+def P_1(k, N):
+    """After Eq. 10, in a unit of time that makes k^n the rows of A."""
+    return 1j ** np.arange(N + 1)[:, None] * A(k, N)
+
+
+def Q(k, M, N, L, window):
+    """Eqs. 7 to 9."""
+    t = np.arange(L)
+    return g(window, L, t)[:, None] * (waves(k, M, t) @ P_1(k, N).T)
+
+
+def P_f(k, M, N, L, window, exact):
+    """After Eq. 10. Only the exact form has the terms of Leibniz's rule beyond the first."""
+    f = P_1(k, 2 * N).sum(axis=1)
+    unit = M / (2 * np.pi * scale(k))
+
+    def entry(p, n):
+        terms = range(p + 1 if exact else 1)
+        return sum(comb(p, q) * g(window, L, 0, q) * unit**q * f[n + p - q] for q in terms)
+
+    return np.array([[entry(p, n) for n in range(N + 1)] for p in range(N + 1)])
+
+
+def low_interference(k, M, N, L, window, exact):
+    """Eqs. 6 and 10: the matrix from the jump to w."""
+    return Q(k, M, N, L, window) @ np.linalg.solve(P_f(k, M, N, L, window, exact), P_1(k, N))
+
+
+def ncsp(k, M, N, C):
+    """The least w with A Phi w = A d and A w = 0, over the prefix."""
+    a = A(k, N)
+    w = np.linalg.lstsq(np.vstack([a * Phi(k, M, C), a]), np.vstack([a, 0 * a]), rcond=None)[0]
+    return waves(k, M, np.arange(-C, 0)) @ w
+
+
+def raised_cosine(k, M, L):
+    t = np.arange(L)
+    return (1 + np.cos(np.pi * (t + 1) / L))[:, None] / 2 * waves(k, M, t)
+
+
+def transition(numerology, scheme, C):
+    """T for a symbol with the prefix C."""
+    k, M = np.array(numerology.carriers), numerology.fft_len
+    L = getattr(scheme, "length", None) or int(np.min(numerology.cp_len))
+    match type(scheme).__name__:
+        case "LowInterference":
+            return low_interference(k, M, scheme.order, L, scheme.window, scheme.exact)
+        case "NCSP":
+            return ncsp(k, M, scheme.order, C)
+        case "RaisedCosine":
+            return raised_cosine(k, M, L)
+        case "Optimal":
+            # No equation fixes this one. test_optimal.py judges the design; here it is a given.
+            design = scheme.design(numerology)
+            return design.synthesis[C] @ design.analysis
+    return np.zeros((0, len(k)))
+
+
+def transmit(symbols, numerology, scheme, tail=False):
+    """Eq. 11. ``scheme`` may be a list, with one for each symbol."""
+    k, M = np.array(numerology.carriers), numerology.fft_len
+    if type(scheme).__name__ == "NC":
+        symbols = nc_precode(symbols, numerology, scheme.order)
+    schemes = scheme if isinstance(scheme, list) else [scheme] * (len(symbols) + 1)
+    silence = np.zeros(len(k), complex)
+    known, pieces, previous = {}, [], silence
+    for i, x in enumerate([*symbols, silence] if tail else symbols):
+        C = prefix_of(numerology, i)
+        if (schemes[i], C) not in known:
+            known[schemes[i], C] = transition(numerology, schemes[i], C)
+        w = known[schemes[i], C] @ (previous - Phi(k, M, C) * x)
+        y = symbol(x, k, M, C)
+        y[: len(w)] += w
+        pieces.append(y if i < len(symbols) else w)
+        previous = x
+    return np.concatenate(pieces)
+
+
+def leakage_db(samples, M, edge, resolution=8):
+    """Total power over that at |f| >= edge, or within (low, high), by SciPy's Welch estimate."""
+    from scipy.signal import welch
+
+    size = resolution * M
+    f, density = welch(
+        np.asarray(samples, complex), M, ("kaiser", 20), size, return_onesided=False, detrend=False
+    )
+    stop = abs(f) >= edge if np.isscalar(edge) else (edge[0] <= f) & (f <= edge[1])
+    return 10 * np.log10(density.sum() / density[stop].sum())

@@ -1,0 +1,115 @@
+"""Streams that are not what the block was told: one message, and nothing lost."""
+
+import re
+
+import numpy as np
+import pytest
+import reference
+from gnuradio import smoothofdm as so
+from support import LTE, PAPER, SCHEMES, WIFI, assert_agrees, plain, qam, through, vectors
+
+DVBT = so.Numerology.preset("dvbt-8k")
+
+
+def signal(numerology, count=60, scheme=None, seed=0):
+    return so.modulate(qam(numerology, count, seed), numerology, scheme or so.Plain())
+
+
+def noise(count, rms):
+    return (np.random.default_rng(0).normal(size=(count, 2)) @ [1, 1j] * rms / 2**0.5).astype("c8")
+
+
+@pytest.mark.parametrize("call", [1000, 10**7])
+@pytest.mark.parametrize(
+    ("numerology", "samples", "cause"),
+    [
+        (WIFI, lambda: signal(so.Numerology(128, 32, WIFI.carriers)), "FFT length.*fft_len=128"),
+        (PAPER, lambda: signal(so.Numerology(1024, 72, PAPER.carriers)), "FFT length.*=1024"),
+        (WIFI, lambda: signal(so.Numerology(64, 8, WIFI.carriers)), "prefix length.*cp_len=8,"),
+        (PAPER, lambda: signal(so.Numerology(2048, 160, PAPER.carriers)), "cp_len=160,"),
+        (PAPER, lambda: signal(so.Numerology(2048, 201, PAPER.carriers)), "prefix length"),
+        (WIFI, lambda: signal(WIFI)[1:], "79 samples in"),
+        (PAPER, lambda: signal(PAPER)[1000:], "1192 samples in"),
+        (DVBT, lambda: np.r_[0, signal(DVBT, 14)].astype("c8"), "is 1 samples in"),
+        (LTE, lambda: signal(LTE)[138:], "symbol 1 of the prefix pattern"),
+        (LTE, lambda: signal(LTE)[274:], "is 1 samples in"),
+        (WIFI, lambda: signal(WIFI, scheme=so.RaisedCosine(2)), "rolloff"),
+        (WIFI, lambda: signal(WIFI, scheme=so.RaisedCosine(16)), "rolloff"),
+        (PAPER, lambda: signal(PAPER, scheme=so.RaisedCosine(4)), "rolloff"),
+        (LTE, lambda: signal(LTE, scheme=so.LowInterference()), "only once"),
+        (WIFI, lambda: noise(200_001, 1), "no cyclic prefix"),
+    ],
+)
+def test_a_foreign_stream_passes_untouched(numerology, samples, cause, call, log):
+    samples = samples()
+    result = through(samples, so.smoother(numerology, so.LowInterference()), call=call)
+    # In calls shorter than a symbol, a first symbol that is valid by itself is taken as such.
+    first = numerology.span(1) if call < numerology.span(1) else 0
+    assert len(result) == len(samples)
+    assert np.array_equal(result[first:], samples[first:])
+    (message,) = log()
+    assert re.search(cause, message), message
+
+
+def test_smoothing_resumes_after_a_damaged_symbol(log):
+    symbols = qam(WIFI, 40)
+    samples = plain(symbols, WIFI)
+    samples[800:880] = noise(80, 7)
+    result = through(samples, so.smoother(WIFI, so.NCSP()))
+    expected = reference.transmit(symbols, WIFI, so.NCSP())
+    expected[800:880] = samples[800:880]
+    assert_agrees(np.delete(result, np.s_[880:896]), np.delete(expected, np.s_[880:896]))
+    assert len(log()) == 1
+
+
+@pytest.mark.parametrize("kind", [so.smoother, so.modulator])
+def test_power_outside_the_carriers_is_named(kind, log):
+    declared = so.Numerology(64, 16, set(WIFI.carriers) - {-21, 7})
+    symbols = qam(WIFI, 3000)
+    data = plain(symbols, WIFI) if kind is so.smoother else vectors(symbols, WIFI)
+    assert len(through(data, kind(declared, so.LowInterference()))) == 3000 * 80
+    (message,) = log()
+    assert "outside the declared set (-21, 7)" in message
+
+
+@pytest.mark.parametrize("dither", [0, 0.1, 0.5])
+@pytest.mark.parametrize("numerology", [WIFI, PAPER, LTE])
+def test_silence_and_eight_bit_noise_are_no_faults(numerology, dither, log):
+    symbols = qam(numerology, 300)
+    symbols[:3] = symbols[100:130] = 0
+    clean = plain(symbols, numerology)
+    gain = 16 / np.sqrt(len(numerology.carriers))  # 18 dB below full scale
+    recorded = np.round(clean * gain + noise(len(clean), dither)) / 127
+    result = through(recorded, so.smoother(numerology, so.LowInterference()))
+    assert not log()
+    expected = reference.transmit(symbols, numerology, so.LowInterference()) * gain / 127
+    before, after = recorded - clean * gain / 127, result - expected
+    assert 20 * np.log10(np.linalg.norm(after) / np.linalg.norm(before)) < 0.5
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, complex(0, -np.inf)])
+@pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
+def test_a_nan_stays_in_its_own_symbol(scheme, bad, log):
+    symbols = qam(WIFI, 80)
+    expected = reference.transmit(symbols, WIFI, scheme)
+    samples, bins = plain(symbols, WIFI), vectors(symbols, WIFI)
+    samples[[160, 416, 479, 680]] = bad
+    bins[[2, 5, 8], [9, 32, 50]] = bad
+    for data, block in ((samples, so.smoother), (bins, so.modulator)):
+        result = through(data, block(WIFI, scheme))
+        assert np.flatnonzero(~np.isfinite(result.reshape(80, 80)).all(axis=1)).tolist() == [
+            2,
+            5,
+            8,
+        ]
+        assert_agrees(result[-800:], expected[-800:])
+        (message,) = log()
+        assert "NaN" in message
+
+
+def test_a_nan_stays_out_of_the_next_vector_and_of_the_tail():
+    symbols = qam(WIFI, 6)
+    symbols[2, 7] = np.nan
+    result = through(vectors(symbols, WIFI), so.nc_precoder(WIFI)).reshape(6, 64)
+    assert_agrees(result[3:], vectors(reference.nc_precode(symbols[3:], WIFI, 3), WIFI))
+    assert np.isfinite(so.modulate(symbols[:3], WIFI, so.NCSP(), tail=True)[240:]).all()
