@@ -144,8 +144,7 @@ def leakage_db(samples, M, edge, resolution=8):
     from scipy.signal import welch
 
     size = resolution * M
-    f, density = welch(
-        np.asarray(samples, complex), M, ("kaiser", 20), size, return_onesided=False, detrend=False
-    )
+    options = {"noverlap": 3 * size // 4, "return_onesided": False, "detrend": False}
+    f, density = welch(np.asarray(samples, complex), M, ("kaiser", 20), size, **options)
     stop = abs(f) >= edge if np.isscalar(edge) else (edge[0] <= f) & (f <= edge[1])
     return 10 * np.log10(density.sum() / density[stop].sum())

@@ -3,11 +3,15 @@
 from . import analysis
 from .blocks import (
     burst_smoother,
+    level_limiter,
     modulator,
     nc_precoder,
     nc_receiver,
     ncsp_precoder,
+    qam_source,
     smoother,
+    spectrum_meter,
+    spectrum_trace,
 )
 from .masks import load_mask
 from .numerology import Numerology
@@ -35,6 +39,7 @@ __all__ = [
     "Scheme",
     "analysis",
     "burst_smoother",
+    "level_limiter",
     "load_mask",
     "make_scheme",
     "modulate",
@@ -42,7 +47,10 @@ __all__ = [
     "nc_precoder",
     "nc_receiver",
     "ncsp_precoder",
+    "qam_source",
     "requested_scheme",
     "smooth",
     "smoother",
+    "spectrum_meter",
+    "spectrum_trace",
 ]

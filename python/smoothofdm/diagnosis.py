@@ -58,6 +58,9 @@ def explain(samples: Array, numerology: Numerology) -> str | None:
         if skip == 0:
             return f"the stream starts at symbol {place} of the prefix pattern: start it at 0"
         return f"the stream does not start on a symbol boundary: the first is {skip} samples in"
+    quiet = len(np.unique(samples.real)) < _SILENT_STEPS or np.mean(abs(samples) ** 2) < _SILENCE
+    if quiet and _is_white(samples):
+        return None
     for other in _look_alikes(numerology):
         if locate(samples, other) is not None:
             wrong = "prefix length" if other.fft_len == numerology.fft_len else "FFT length"
@@ -70,8 +73,6 @@ def explain(samples: Array, numerology: Numerology) -> str | None:
             "the start of each prefix is already shaped: set the transmitter's own rolloff to 0, "
             "and smooth a signal only once"
         )
-    if len(np.unique(samples.real)) < _SILENT_STEPS or np.mean(abs(samples) ** 2) < _SILENCE:
-        return None
     return (
         f"no cyclic prefix of {numerology.cp_len} repeats after {numerology.fft_len} samples: "
         "check the FFT length and the prefix length (fft_len, cp_len)"
@@ -97,6 +98,19 @@ def stray_carriers(vectors: Array, numerology: Numerology, shift: bool = False) 
     loud[:, bins] = False
     found = np.flatnonzero(loud.any(axis=0)) - shift * half
     return sorted(((found + half) % numerology.fft_len - half).tolist())
+
+
+def name_strays(strays: list[int]) -> str:
+    """What `stray_carriers` found, for a message."""
+    listed = ", ".join(map(str, strays[:8])) + (", ..." if len(strays) > 8 else "")
+    return f"there is power on carriers outside the declared set ({listed})"
+
+
+def _is_white(samples: Array) -> bool:
+    """Whether no near neighbours are alike, as they are in OFDM with any empty bins."""
+    samples = samples - samples.sum() / max(len(samples), 1)
+    alike = max(abs(np.vdot(samples[:-lag], samples[lag:])) for lag in (1, 2, 3))
+    return bool(alike <= 4 * np.vdot(samples, samples).real / np.sqrt(len(samples) + 1))
 
 
 def _recent(samples: Array, numerology: Numerology) -> Array:

@@ -70,7 +70,7 @@ def _points(rows: list[Row]) -> tuple[tuple[tuple[float, float], ...], bool]:
     if first is None:
         raise ValueError("it has no line with two numbers: write offset and dB, as in 11e6,-20")
     header = next((cells for _, cells in rows[:first][::-1] if _names_columns(cells)), [])
-    swapped = len(header) == 2 and bool(_LEVEL.search(header[0])) and not _LEVEL.search(header[1])
+    swapped = len(header) >= 2 and bool(_LEVEL.search(header[0])) and not _LEVEL.search(header[1])
     unit = _UNIT.search(" ".join(header))
     in_hertz = unit is None or unit[1] in _HERTZ
     scale = _HERTZ.get(unit[1], 1.0) if unit else 1.0

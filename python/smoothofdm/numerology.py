@@ -137,7 +137,14 @@ class Numerology:
     def bodies(self, samples: Array) -> Array:
         """What a receiver transforms: each whole symbol without its prefix, as a row."""
         ends = self.span(np.arange(1, self.symbols_in(len(samples)) + 1))
-        return samples[ends[:, None] + np.arange(-self.fft_len, 0)]
+        if not len(ends):
+            return np.zeros((0, self.fft_len), samples.dtype)
+        return np.lib.stride_tricks.sliding_window_view(samples, self.fft_len)[ends - self.fft_len]
+
+    def __str__(self) -> str:
+        """Short enough for the face of a block in GRC."""
+        more = ".." if len(self.prefixes) > 1 else ""
+        return f"{self.fft_len}+{self.prefixes[0]}{more}, K={len(self.carriers)}"
 
     def __repr__(self) -> str:
         runs = np.split(self.carriers, np.flatnonzero(np.diff(self.carriers) > 1) + 1)

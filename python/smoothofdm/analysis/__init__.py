@@ -2,6 +2,8 @@
 
 from .channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
 from .exact import exact_spectrum, overshoot_db
+from .figures import figures
+from .noise import noise_share
 from .papr import PowerHistogram, papr_db
 from .qam import QAM16, random_qam
 from .spectrum import Spectrum
@@ -17,7 +19,9 @@ __all__ = [
     "demodulate",
     "evm_db",
     "exact_spectrum",
+    "figures",
     "interference_db",
+    "noise_share",
     "overshoot_db",
     "papr_db",
     "random_qam",

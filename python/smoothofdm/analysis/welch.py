@@ -8,7 +8,7 @@ from ..values import Array
 from .spectrum import Spectrum
 
 _BINS_PER_CARRIER = 8
-_KAISER_BETA = 20  # its sidelobes lie below the rounding of float32
+KAISER_BETA = 20  # its sidelobes lie below the rounding of float32
 _SAMPLES_AT_ONCE = 1 << 19
 
 
@@ -25,7 +25,7 @@ class Welch:
         self, numerology: Numerology, window: Array | None = None, overlap: int | None = None
     ) -> None:
         if window is None:
-            window = np.kaiser(_BINS_PER_CARRIER * numerology.fft_len + 1, _KAISER_BETA)[:-1]
+            window = np.kaiser(_BINS_PER_CARRIER * numerology.fft_len + 1, KAISER_BETA)[:-1]
         self.segment_len = len(window)
         self._numerology = numerology
         self._window = window / np.sqrt(len(window) * (window @ window))

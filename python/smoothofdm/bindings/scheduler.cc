@@ -24,16 +24,16 @@ public:
     /// Whether anything owns the block besides its Python object.
     bool in_flowgraph() const { return d_block.use_count() > 1; }
 
-    /// Whether the block has read the last item that it will ever get.
-    bool input_ended() const
+    /// Once the upstream block is done, the items that are left to read. Until then, -1.
+    int final_items() const
     {
         const auto block = d_block.lock();
         const auto detail = block ? block->detail() : nullptr;
         if (!detail || detail->ninputs() == 0)
-            return false;
+            return -1;
         const auto reader = detail->input(0);
         const gr::thread::scoped_lock guard(*reader->mutex());
-        return reader->done() && reader->items_available() == 0;
+        return reader->done() ? reader->items_available() : -1;
     }
 
 private:
@@ -47,5 +47,5 @@ PYBIND11_MODULE(_scheduler, m)
     py::class_<BlockProbe>(m, "BlockProbe")
         .def(py::init<const std::string&>(), py::arg("symbol_name"))
         .def("in_flowgraph", &BlockProbe::in_flowgraph)
-        .def("input_ended", &BlockProbe::input_ended);
+        .def("final_items", &BlockProbe::final_items);
 }

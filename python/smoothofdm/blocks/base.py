@@ -12,6 +12,9 @@ from gnuradio import gr
 from .._scheduler import BlockProbe
 from ..values import Array
 
+# A call costs tens of microseconds in Python, so it should move many samples.
+BATCH_SAMPLES = 1 << 16
+
 _WORK_DONE = -1
 _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
@@ -72,6 +75,9 @@ class Block(gr.gateway.gateway_block):
     def stop(self) -> bool:
         self.set_output_multiple(self._batch)
         return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1]
 
     def warn_once(self, topic: str, message: str) -> None:
         """Log the first message on each topic."""

@@ -5,13 +5,10 @@ from gnuradio import gr
 from .._kernels import Kernel
 from ..numerology import Numerology
 from ..values import Array
-from .base import Block
+from .base import BATCH_SAMPLES, Block
 from .framer import Framer
 from .pipe import Pipe
 from .watchdog import Watchdog
-
-# A call costs tens of microseconds in Python, so it should move many samples.
-BATCH_SAMPLES = 1 << 16
 
 
 class SymbolBlock(Block):
@@ -66,8 +63,7 @@ class SymbolBlock(Block):
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # The scheduler ends a block whose forecast the last input cannot meet.
-        pipe = self._pipe
-        return [0 if len(pipe.spilled) or (len(pipe.held) and self.probe.input_ended()) else 1]
+        return [0 if len(self._pipe.spilled) or self._ends_within_symbol() else 1]
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         gateway, pipe, framer = self.gateway, self._pipe, self._framer
@@ -87,13 +83,16 @@ class SymbolBlock(Block):
             for tag in framer.route(source.ravel(), tags, read - position, out_shift):
                 gateway.add_item_tag(0, tag)
             gateway.consume_each(framer.position - position)
-        elif len(pipe.held) and self.probe.input_ended():
+        elif self._ends_within_symbol():
             self.logger.info(f"the last {len(pipe.held)} samples are no whole symbol: untouched")
             pipe.abandon()
         if self._watchdog.pattern_start is not None:
             framer.realign(self._watchdog.pattern_start)
             self._watchdog.pattern_start = None
         return pipe.close() // self._out_vlen
+
+    def _ends_within_symbol(self) -> bool:
+        return len(self._pipe.held) > 0 and self.probe.final_items() == 0
 
     def _begin_stream(self) -> None:
         numerology, warn = self.numerology, self.warn_once

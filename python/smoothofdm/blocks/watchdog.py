@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import _kernels
-from ..diagnosis import evidence_len, explain, locate, sound_spectra, stray_carriers
+from ..diagnosis import evidence_len, explain, locate, name_strays, sound_spectra, stray_carriers
 from ..numerology import Numerology
 from ..values import Array
 
@@ -93,11 +93,10 @@ class Watchdog:
         if self._searched >= _OPENING_SYMBOLS:
             self.due = position + _SAMPLES_BETWEEN_SEARCHES
         if strays := stray_carriers(vectors, numerology, bool(self._shift)):
-            listed = ", ".join(map(str, strays[:8])) + (", ..." if len(strays) > 8 else "")
             hint = "" if self._shift is None else ", and check shift"
             self._warn(
                 "strays",
-                f"there is power on carriers outside the declared set ({listed}), and it may not "
-                f"be smoothed: add them to the numerology's carriers, pilots too{hint}",
+                f"{name_strays(strays)}, and it may not be smoothed: "
+                f"add them to the numerology's carriers, pilots too{hint}",
             )
             self._searched = None

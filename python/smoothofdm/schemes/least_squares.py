@@ -6,6 +6,10 @@ leakage is ``|H + F T|^2`` over the stop band: linear least squares. A ridge on 
 overshoot. It is reshaped from round to round, so that it weighs only on the samples that
 need it; for a mask, the frequencies are reweighted towards the worst (Lawson's method).
 
+The ridge pulls T towards zero, which keeps its rank low and its echoes weak. Under a very tight
+bound that fails, so a ridge towards the middle of a cross-fade, where the power is least, is
+tried too. It is taken only if it gains 10 dB.
+
 H has a low rank whatever the number of carriers, so all of this is done on a few combinations
 of them.
 """
@@ -22,6 +26,7 @@ from .base import synthesize, transition_power
 
 _FLOAT32_FLOOR = 1e-14  # leakage that the samples' own rounding would hide
 _RANK_TOLERANCE = 1.02  # what cutting the rank may cost: 0.1 dB
+_WORTH_A_FADE = 10
 _LOG_RIDGES = np.arange(-24, 12, 0.5)
 
 
@@ -51,7 +56,12 @@ def least_leakage(
         limits=limit(frequencies) if limit else None,
         max_power=max_power,
     )
-    return problem.cut_rank(min(problem.candidates(), key=problem.cost))
+    best = min(problem.candidates(0 * problem.waves), key=problem.cost)
+    if problem.leakage(best) > _FLOAT32_FLOOR:
+        faded = min(problem.candidates(problem.waves / 2), key=problem.cost)
+        if _WORTH_A_FADE * problem.cost(faded) < problem.cost(best):
+            best = faded
+    return problem.cut_rank(best)
 
 
 @dataclass(frozen=True)
@@ -69,42 +79,45 @@ class _Problem:
     def density(self, transition: Array) -> Array:
         return (abs(self.stopped + self.fourier @ transition) ** 2).sum(axis=1)
 
+    def leakage(self, transition: Array) -> float:
+        return float(self.shares @ self.density(transition))
+
     def cost(self, transition: Array) -> float:
-        density = self.density(transition)
-        return float(self.shares @ density if self.limits is None else max(density / self.limits))
+        if self.limits is None:
+            return self.leakage(transition)
+        return float(max(self.density(transition) / self.limits))
 
     def power(self, transition: Array) -> Array:
         return transition_power(self.combinations, transition, self.waves)
 
-    def candidates(self) -> Iterator[Array]:
+    def candidates(self, centre: Array) -> Iterator[Array]:
         """Transitions within the overshoot bound, one for each round."""
         length = self.fourier.shape[1]
         shape = np.ones(length)
         emphasis = np.ones(len(self.shares)) if self.limits is None else 1 / self.limits
         for _ in range(12 if length <= 256 else 3):
-            transition = self.solve(self.shares * emphasis / emphasis.max(), shape)
+            transition = self.solve(self.shares * emphasis / emphasis.max(), shape, centre)
             yield transition
-            density = self.density(transition)
-            if self.shares @ density <= _FLOAT32_FLOOR:
+            if self.leakage(transition) <= _FLOAT32_FLOOR:
                 return
             # The power at a sample is at least 1/2, which it has half-way through a fade.
             shape *= np.maximum((self.power(transition) - 0.5) / (self.max_power - 0.5), 0.1) ** 0.7
             shape = np.maximum(shape / shape.max(), 1e-3)
             if self.limits is not None:
-                strain = density / self.limits
+                strain = self.density(transition) / self.limits
                 emphasis *= np.maximum(strain / strain.max(), 1e-2) ** 0.7
 
-    def solve(self, weights: Array, shape: Array) -> Array:
-        """The transition for the least useful ridge of this shape that bounds the overshoot."""
+    def solve(self, weights: Array, shape: Array, centre: Array) -> Array:
+        """The transition for the least useful ridge about ``centre`` that bounds the overshoot."""
         root = np.sqrt(weights)[:, None]
         left, singular, right = np.linalg.svd(root * self.fourier / shape, full_matrices=False)
-        target = left.conj().T @ (root * self.stopped)
+        target = left.conj().T @ (root * (self.stopped + self.fourier @ centre))
         directions = -right.conj().T / shape[:, None]
         unit = self.shares.sum()
 
         def transition(log_ridge: float) -> Array:
             gains = singular / (singular**2 + unit * 10**log_ridge)
-            return directions @ (gains[:, None] * target)
+            return centre + directions @ (gains[:, None] * target)
 
         def bounded(log_ridge: float) -> bool:
             # A hundredth of the room is kept for cutting the rank.

@@ -1,0 +1,73 @@
+"""The kernels alone, against bare FFTW, on as many symbols as a block gets in a call."""
+
+import ctypes
+import subprocess
+import tempfile
+import timeit
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm import engine
+from gnuradio.smoothofdm.blocks.base import BATCH_SAMPLES
+from timing import Rate
+
+
+def bare_fftw(numerology: Any) -> Rate:
+    """An inverse FFT and a prefix copy. It does not shift its input."""
+    vectors, samples = _batch(numerology)
+    prefixes = np.resize(np.array(numerology.prefixes, np.intc), len(vectors))
+    library = _library()
+    plan = ctypes.c_void_p(library.plan(numerology.fft_len))
+    pattern, source, target = (
+        a.ctypes.data_as(ctypes.c_void_p) for a in (prefixes, vectors, samples)
+    )
+    arguments = plan, numerology.fft_len, pattern, len(vectors), source, target
+    return _rate(lambda: library.modulate(*arguments), len(samples))
+
+
+def modulator(numerology: Any, scheme: Any) -> Rate:
+    """The modulator's kernel, shifting its input as the block does by default."""
+    vectors, samples = _batch(numerology)
+    kernel, source = engine.modulating_kernel(numerology, scheme, shift=True), vectors.ravel()
+    return _rate(lambda: kernel.work(source, samples), len(samples))
+
+
+def smoother(numerology: Any, scheme: Any) -> Rate:
+    """The smoother's kernel."""
+    _, source = _batch(numerology)
+    kernel, target = engine.smoothing_kernel(numerology, scheme), _aligned(source)
+    return _rate(lambda: kernel.work(source, target), len(source))
+
+
+def _batch(numerology: Any) -> tuple[Any, Any]:
+    count = max(BATCH_SAMPLES // numerology.period, 2) * len(numerology.prefixes)
+    symbols = so.analysis.random_qam((count, len(numerology.carriers)))
+    samples = so.modulate(symbols, numerology, so.Plain())
+    return _aligned(numerology.vectors(symbols, shift=True)), _aligned(samples)
+
+
+def _aligned(array: Any) -> Any:
+    """A copy on a page boundary, as GNU Radio's buffers are."""
+    room = np.empty(array.nbytes + 4096, np.uint8)
+    copy = room[-room.ctypes.data % 4096 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+def _rate(call: Callable[[], object], samples: int) -> Rate:
+    return lambda: 200 * samples / timeit.timeit(call, number=200)
+
+
+@cache
+def _library() -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(__file__).with_name("bare_fftw.cc"), f"{folder}/bare_fftw.so"
+        command = ["c++", "-O3", "-shared", "-fPIC", str(source), "-lfftw3f", "-o", built]
+        subprocess.run(command, check=True)
+        library = ctypes.CDLL(built)
+    library.plan.restype = ctypes.c_void_p
+    return library

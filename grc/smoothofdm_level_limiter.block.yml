@@ -1,0 +1,49 @@
+id: smoothofdm_level_limiter
+label: Level and Limiter
+category: '[Smooth OFDM]'
+flags: [python]
+
+parameters:
+-   id: input_power
+    label: Input Power
+    dtype: real
+    default: '52'
+-   id: backoff_db
+    label: Back-off (dB)
+    dtype: real
+    default: '15'
+-   id: bits
+    label: Bits (0 = ideal)
+    dtype: int
+    default: '0'
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ input_power > 0 }
+- ${ backoff_db >= 0 }
+- ${ bits == 0 or 2 <= bits <= 16 }
+
+templates:
+    imports: from gnuradio import smoothofdm
+    make: |-
+        smoothofdm.level_limiter(${input_power}, ${backoff_db}, ${bits})
+    callbacks:
+    - set_bits(${bits})
+
+documentation: |-
+    Backs a signal off from full scale, and limits I and Q to 1 so that no converter wraps round. Put it last before a radio.
+
+    Input Power: the input's mean power. For data of unit power, it is the number of carriers.
+
+    Back-off: how far the output's RMS is below full scale, in dB.
+
+    Bits: round as a converter of so many bits does.
+
+file_format: 1

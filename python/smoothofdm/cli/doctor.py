@@ -1,0 +1,82 @@
+"""Check that Python and GRC will find the module, and say how to mend it if not."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from gnuradio import gr
+
+from .. import paths
+
+_BLOCK = "smoothofdm_smoother.block.yml"
+
+Finding = tuple[str, str | None]  # what was found, and the remedy if it is a fault
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    pass
+
+
+def run(arguments: argparse.Namespace) -> int:
+    print(f"Python      {sys.executable} ({sys.version.split()[0]}, NumPy {np.__version__})")
+    print(f"GNU Radio   {gr.version()} in {Path(gr.__file__).parent.parent}")
+    print(f"Module      {paths.PACKAGE}")
+    print("Block path  " + "\n            ".join(map(str, _block_path())) + "\n")
+    findings = [*_check_imports(), _check_blocks()]
+    for text, remedy in findings:
+        print(f"FAULT  {text}\n       To mend it: {remedy}" if remedy else f"ok     {text}")
+    return int(any(remedy for _, remedy in findings))
+
+
+def _block_path() -> list[Path]:
+    """The folders that GRC searches. A later one overrides an earlier."""
+    from gnuradio.grc.core.Config import Config
+
+    return [Path(folder) for folder in Config(gr.version(), prefs=gr.prefs()).block_paths]
+
+
+def _check_imports() -> Iterator[Finding]:
+    """This command adds its own package to the path, so ask fresh interpreters."""
+    pythons = {sys.executable: "This Python"}
+    if companion := shutil.which("gnuradio-companion"):
+        pythons[_interpreter(Path(companion))] = "GRC's Python"
+    else:
+        yield "gnuradio-companion is not on PATH.", "install GNU Radio's companion."
+    program = "from gnuradio import smoothofdm; print(smoothofdm.__file__)"
+    for python, who in pythons.items():
+        result = subprocess.run([python, "-c", program], capture_output=True, text=True, cwd="/")
+        found = Path(result.stdout.strip().rpartition("\n")[2]).parent
+        if result.returncode:
+            error = result.stderr.strip().rpartition("\n")[2]
+            remedy = f"export PYTHONPATH={paths.SITE}${{PYTHONPATH:+:$PYTHONPATH}}"
+            yield f"{who} ({python}) cannot import the module: {error}", remedy
+        elif found.resolve() != paths.PACKAGE.resolve():
+            yield f"{who} ({python}) imports another copy, {found}.", "uninstall one of the two."
+        else:
+            yield f"{who} ({python}) imports the module.", None
+
+
+def _interpreter(script: Path) -> str:
+    with script.open("rb") as file:
+        first = os.fsdecode(file.readline(1000))
+    words = [word for word in first.removeprefix("#!").split() if "python" in word]
+    return (first.startswith("#!") and words and shutil.which(words[0])) or sys.executable
+
+
+def _check_blocks() -> Finding:
+    ours = paths.share() / "grc/blocks"
+    copies = [folder for folder in _block_path() if (folder / _BLOCK).exists()]
+    remedy = f"export GRC_BLOCKS_PATH={ours}${{GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}}"
+    if not copies:
+        return f"GRC will not find the blocks: it does not search {ours}.", remedy
+    if copies[-1].resolve() != ours.resolve():
+        return (
+            f"GRC will take the blocks of another copy, in {copies[-1]}.",
+            "uninstall one of the two.",
+        )
+    return f"GRC will find the blocks, in {ours}.", None

@@ -1,0 +1,98 @@
+"""Tables, plots and progress bars."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis import Spectrum
+from ..bands import sampled_bands
+from ..masks import AclrLimit, Mask, aclr_bands
+from ..values import decibels
+
+_NO_ERROR_DB = -110  # an EVM below this is the rounding of float32
+_PLOTTED_POINTS = 2048
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Aligned text: the first column to the left, the others to the right."""
+    lines = [header, *rows]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in lines
+    )
+
+
+def evm_text(evm_db: float) -> str:
+    """An EVM for a table."""
+    return f"{evm_db:.1f} dB" if evm_db > _NO_ERROR_DB else "none"
+
+
+def progress(total: int, unit: str) -> Any:
+    """A progress bar on standard error, if that is a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, unit_scale=total > 9999, disable=None, leave=False)
+
+
+def figure(columns: int = 1) -> tuple[Any, Any]:
+    """A figure that needs no display, and its axes."""
+    from matplotlib.figure import Figure
+
+    canvas = Figure(figsize=(4 + 5 * columns, 5), dpi=110, layout="constrained")
+    return canvas, canvas.subplots(1, columns)
+
+
+def draw_spectrum(axes: Any, spectrum: Spectrum, reach: float, **style: Any) -> Any:
+    """One trace out to ``reach`` carrier spacings, in MHz if the sample rate is known."""
+    shown = abs(spectrum.frequencies) <= reach
+    group = max(np.count_nonzero(shown) // _PLOTTED_POINTS, 1)
+
+    def thinned(values: Any) -> Any:
+        return values[shown][: shown.sum() // group * group].reshape(-1, group).mean(axis=1)
+
+    scale, unit = _frequency_unit(spectrum)
+    axes.set(xlabel=f"Frequency ({unit})", ylabel="Power density (dB relative to the carriers)")
+    axes.set_xlim(-reach * scale, reach * scale)
+    axes.grid(alpha=0.3)
+    levels = decibels(thinned(10 ** (spectrum.dbr / 10)))
+    return axes.plot(thinned(spectrum.frequencies) * scale, levels, **{"lw": 1, **style})[0]
+
+
+def plot_spectra(
+    path: Path,
+    spectra: Mapping[str, Spectrum],
+    title: str,
+    stopband: Any = None,
+    mask: Mask | None = None,
+) -> None:
+    """Overlays spectra, with the stop band shaded or the mask drawn."""
+    canvas, axes = figure()
+    first = next(iter(spectra.values()))
+    numerology, (scale, _) = first.numerology, _frequency_unit(first)
+    bands = sampled_bands(stopband, numerology) if stopband else ()
+    if isinstance(mask, AclrLimit):
+        _, lower, upper = aclr_bands(numerology)
+        bands = lower + upper
+    inner = min((abs(edge) for band in bands for edge in band), default=0)
+    reach = min(max(4 * numerology.reach + 4, 2 * inner), numerology.fft_len / 2)
+
+    lines = [draw_spectrum(axes, one, reach, label=label) for label, one in spectra.items()]
+    for index, (low, high) in enumerate(bands):
+        label = "adjacent channels" if isinstance(mask, AclrLimit) else "stop band"
+        axes.axvspan(low * scale, high * scale, color="0.93", label=None if index else label)
+    if mask and not isinstance(mask, AclrLimit):
+        limit = mask.limit(first.frequencies, numerology)
+        lines += axes.plot(first.frequencies * scale, limit, "k--", label=f"mask {mask.name}")
+    lowest = min(np.percentile(line.get_ydata(), 2) for line in lines)
+    axes.set(title=title, ylim=(max(lowest - 10, -160), 10))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, fontsize=8, frameon=False)
+    canvas.savefig(path)
+
+
+def _frequency_unit(spectrum: Spectrum) -> tuple[float, str]:
+    numerology = spectrum.numerology
+    if numerology.sample_rate is None:
+        return 1, "carrier spacings"
+    return 1 / numerology.in_carriers(1e6), "MHz"
