@@ -59,7 +59,7 @@ def _aligned(array: Any) -> Any:
 
 
 def _rate(call: Callable[[], object], samples: int) -> Rate:
-    return lambda: 200 * samples / timeit.timeit(call, number=200)
+    return lambda: 100 * samples / timeit.timeit(call, number=100)
 
 
 @cache

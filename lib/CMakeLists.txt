@@ -4,6 +4,7 @@ add_library(kernels STATIC
     joiner.cc
     kernel.cc
     layout.cc
+    matrix.cc
     modulator.cc
     nc_precoder.cc
     nc_receiver.cc
@@ -13,7 +14,9 @@ add_library(kernels STATIC
     vectors.cc)
 target_include_directories(kernels PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO)
-target_compile_options(kernels PRIVATE -fopenmp-simd)
+# Sums may be reordered, so that they vectorise. NaNs and infinities keep their meaning.
+set_source_files_properties(matrix.cc vectors.cc PROPERTIES COMPILE_OPTIONS
+    "-O3;-fopenmp-simd;-fassociative-math;-fno-signed-zeros;-fno-trapping-math")
 
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles([[

@@ -65,8 +65,8 @@ def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     factors = _design(numerology, scheme)
     if isinstance(factors, CrossFade):
         return _kernels.Transition.cross_fade(factors.fade.tolist())
-    lead, analysis = shortest_stretch(factors, numerology)
-    return _kernels.Transition.low_rank(lead, analysis, factors.synthesis, factors.feedback)
+    lead, timed = shortest_stretch(factors, numerology)
+    return _kernels.Transition.low_rank(lead, timed.analysis, timed.synthesis, timed.feedback)
 
 
 def _projection(numerology: Numerology, order: int, shift: bool) -> _kernels.Projection:

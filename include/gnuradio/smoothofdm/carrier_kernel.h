@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/smoothofdm/kernel.h>
+#include <gnuradio/smoothofdm/matrix.h>
 
 #include <map>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gnuradio/smoothofdm/layout.h>
-#include <gnuradio/smoothofdm/vectors.h>
+#include <gnuradio/smoothofdm/matrix.h>
 
 #include <map>
 

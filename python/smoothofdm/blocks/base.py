@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import threading
 import traceback
 from types import SimpleNamespace
 from typing import Any
@@ -13,12 +14,14 @@ from .._scheduler import BlockProbe
 from ..values import Array
 
 # A call costs tens of microseconds in Python, so it should move many samples.
-BATCH_SAMPLES = 1 << 16
+BATCH_SAMPLES = 1 << 17
 
 _WORK_DONE = -1
 _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
+_enter_python = ctypes.PYFUNCTYPE(ctypes.c_int)(("PyGILState_Ensure", ctypes.pythonapi))
+_leave_python = ctypes.PYFUNCTYPE(None, ctypes.c_int)(("PyGILState_Release", ctypes.pythonapi))
 
 # A flowgraph owns only the C++ half of a Python block, and crashes if the Python half has gone.
 # A block that Python has let go of waits here until no flowgraph holds it either.
@@ -51,6 +54,7 @@ class Block(gr.gateway.gateway_block):
         self._in_vlen, self._out_vlen = in_vlen, out_vlen
         self._batch = batch
         self._said: set[str] = set()
+        self._entered: dict[int, int] = {}
         # The buffers on both sides are sized from this, before start() lowers it.
         self.set_output_multiple(batch)
 
@@ -67,6 +71,9 @@ class Block(gr.gateway.gateway_block):
 
     def start(self) -> bool:
         self.set_output_multiple(1)
+        # Python would build and tear down this thread's state round every call, which takes
+        # longer than the rest of the call. Entering once more keeps it until stop().
+        self._entered[threading.get_ident()] = _enter_python()
         if self._out_vlen:
             # Behind a radio, wait for a fair amount of room instead of waking for every packet.
             self.set_min_noutput_items(self.max_output_buffer(0) // 8)
@@ -74,6 +81,8 @@ class Block(gr.gateway.gateway_block):
 
     def stop(self) -> bool:
         self.set_output_multiple(self._batch)
+        if (state := self._entered.pop(threading.get_ident(), None)) is not None:
+            _leave_python(state)
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:

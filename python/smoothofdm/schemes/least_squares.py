@@ -16,6 +16,7 @@ of them.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -149,16 +150,16 @@ class _Problem:
 def _quadrature(bands: Bands, length: int, numerology: Numerology) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights, on panels that shrink towards the carriers."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
-    widest = numerology.fft_len * min(1.5 / length, 1 / 32)
-    panels = []
-    for start, end in bands:
-        gaps = carrier_distance(np.array([start, end]), numerology)
-        low = start
-        while low < end:
-            gap = min(gaps[0] + low - start, gaps[1] + end - low)
-            high = min(low + min(gap / 2, widest), end)
-            panels.append(((high + low) / 2, (high - low) / 2))
-            low = high
+    widest = numerology.fft_len * min(2 / length, 1 / 32)
+
+    def halve(low: float, high: float, low_gap: float, high_gap: float) -> list[Any]:
+        half = (high - low) / 2
+        if 2 * half <= min(low_gap, high_gap, widest):
+            return [(low + half, half)]
+        gap = min(low_gap, high_gap) + half
+        return halve(low, low + half, low_gap, gap) + halve(low + half, high, gap, high_gap)
+
+    panels = [p for b in bands for p in halve(*b, *carrier_distance(np.array(b), numerology))]
     centres, halves = np.array(panels).T[:, :, None]
     return (centres + halves * nodes).ravel(), (halves * weights).ravel()
 

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <gnuradio/smoothofdm/vectors.h>
+
+#include <vector>
+
+namespace gr::smoothofdm {
+
+/// A thin complex matrix, laid out for products with a vector. A wide one that happens to
+/// be real takes half the time.
+class Matrix
+{
+public:
+    /// The real or the imaginary parts of entries that follow on along the longer side.
+    struct alignas(64) Cell {
+        static constexpr size_t lanes = 16;
+        float lane[lanes];
+    };
+
+    Matrix() = default;
+    Matrix(const std::complex<double>* row_major, size_t rows, size_t cols);
+
+    size_t rows() const { return d_rows; }
+    size_t cols() const { return d_cols; }
+
+    /// y = A x.
+    void multiply(const sample* x, sample* y) const;
+    /// y += A x.
+    void multiply_add(const sample* x, sample* y) const;
+
+private:
+    bool wide() const { return d_cols > d_rows; }
+
+    size_t d_rows = 0;
+    size_t d_cols = 0;
+    std::vector<Cell> d_real;
+    std::vector<Cell> d_imag;
+};
+
+} // namespace gr::smoothofdm
