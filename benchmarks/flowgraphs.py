@@ -4,10 +4,12 @@ import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, digital, fft, gr
 from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm._kernels import Kernel
 from timing import Rate
 
 KEY = "packet_len"
@@ -22,7 +24,9 @@ def stock(numerology: Any, rolloff: int, key: str = "") -> list[Any]:
     ]
 
 
-def rate(numerology: Any, make: Chain, buffered: int = 0, burst: int = 0) -> Rate:
+def rate(
+    numerology: Any, make: Chain, buffered: int = 0, burst: int = 0, metered: bool = False
+) -> Rate:
     """A chain's output, with buffers of so many symbols, on bursts of so many symbols."""
 
     def measure() -> float:
@@ -36,6 +40,8 @@ def rate(numerology: Any, make: Chain, buffered: int = 0, burst: int = 0) -> Rat
             block.set_min_output_buffer(0, size)
         top = gr.top_block()
         top.connect(*chain, sink)
+        if metered:
+            top.connect(chain[-1], so.spectrum_meter(numerology))
         top.start()
         time.sleep(0.05)
         first, start = sink.nitems_read(0), time.perf_counter()
@@ -52,6 +58,27 @@ def tuned(numerology: Any, make: Chain) -> Rate:
     """`rate`, with the buffers that suit this chain best."""
     rates = [rate(numerology, make, symbols) for symbols in (16, 32, 64, 128, 256)]
     return max(rates, key=lambda measure: measure() + measure())
+
+
+def shares(numerology: Any, scheme: Any) -> list[float]:
+    """A modulator's ns for each sample: in its kernel, in its Python, and between calls."""
+    spent = {"kernel": 0.0, "call": 0.0}
+    block = so.modulator(numerology, scheme)
+
+    def timed(name: str, function: Any) -> Any:
+        def wrapper(*arguments: Any) -> Any:
+            start = time.perf_counter()
+            result = function(*arguments)
+            spent[name] += time.perf_counter() - start
+            return result
+
+        return wrapper
+
+    block.handle_general_work = timed("call", block.handle_general_work)
+    with mock.patch.object(Kernel, "work", timed("kernel", Kernel.work)):
+        total = 1e9 / rate(numerology, lambda: [block])()
+    kernel, call = (1e9 * seconds / block.nitems_written(0) for seconds in spent.values())
+    return [kernel, call - kernel, total - call]
 
 
 def queued(numerology: Any, make: Chain) -> int:

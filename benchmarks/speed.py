@@ -1,6 +1,7 @@
 """Prints the tables of docs/performance.md. Arguments name the tables; the default is all."""
 
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -38,14 +39,14 @@ def _against_stock(system: Any, scheme: Any) -> Iterator[Comparison]:
 
     modulator = rate(system, lambda: [so.modulator(system, scheme)])
     smoother = rate(system, lambda: [*stock(system, 0), so.smoother(system, scheme)])
-    yield compare(modulator, rate(system, pair), 7)
-    yield compare(modulator, flowgraphs.tuned(system, pair), 7)
-    yield compare(smoother, rate(system, pair), 7)
+    yield compare(modulator, rate(system, pair), 15)
+    yield compare(modulator, flowgraphs.tuned(system, pair), 15)
+    yield compare(smoother, rate(system, pair), 15)
 
 
 def _against_fftw(system: Any, scheme: Any) -> Iterator[Comparison]:
     for kernel in (kernels.modulator, kernels.smoother):
-        yield compare(kernel(system, scheme), kernels.bare_fftw(system), 21)
+        yield compare(kernel(system, scheme), kernels.bare_fftw(system), 61)
 
 
 def _table(title: str, measure: Callable[[Any, Any], Iterator[Comparison]], *rows: str) -> None:
@@ -68,6 +69,25 @@ def streams() -> None:
 
 def kernel() -> None:
     _table("Kernels, over bare FFTW", _against_fftw, "modulator's kernel", "smoother's kernel")
+
+
+def profile() -> None:
+    system = SYSTEMS["paper"]
+    title = "Where the modulator's thread spends its time, in ns for each sample (paper)"
+    print_header(title, "Kernel, data at hand", "Kernel, in a flowgraph", "Python", "Scheduler")
+    alone = kernels.modulator(system, so.LowInterference())
+    rounds = [(1e9 / alone(), *flowgraphs.shares(system, so.LowInterference())) for _ in range(15)]
+    print_row(*(f"{statistics.median(column):.2f}" for column in zip(*rounds, strict=True)))
+
+
+def meter() -> None:
+    system = SYSTEMS["lte-20"]
+
+    def chain() -> list[Any]:
+        return [so.modulator(system, so.Optimal())]
+
+    print_header("The meter beside a null sink, lte-20", "With / without")
+    print_row(compare(rate(system, chain, metered=True), rate(system, chain), 9))
 
 
 def bursts() -> None:
@@ -119,7 +139,7 @@ def latency() -> None:
 
 
 if __name__ == "__main__":
-    tables = design, streams, kernel, bursts, scaling, latency
+    tables = design, streams, kernel, bursts, profile, scaling, latency, meter
     for table in tables:
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -3,8 +3,10 @@
 
 #include <algorithm>
 
-namespace gr::smoothofdm {
-namespace {
+namespace gr::smoothofdm
+{
+namespace
+{
 
 using Cell = Matrix::Cell;
 constexpr size_t lanes = Cell::lanes;
@@ -14,9 +16,10 @@ constexpr size_t ways = 4;
 
 size_t groups(size_t n, size_t size) { return (n + size - 1) / size; }
 
-// y += unit * A x, for a wide and real A.
+// y += A x, for a wide and real A. If `paired`, its rows are by turns the real and the
+// imaginary parts of a complex matrix's.
 VECTORISED void wide_product(
-    const Cell* a, size_t rows, size_t cols, sample unit, const sample* x, sample* y)
+    const Cell* a, size_t rows, size_t cols, bool paired, const sample* x, sample* y)
 {
     sample padded[lanes];
     const size_t whole = cols / lanes * lanes;
@@ -40,23 +43,24 @@ VECTORISED void wide_product(
                 re += real[way][i];
                 im += imag[way][i];
             }
-            y[row + way] += unit.real() * sample(re, im) + unit.imag() * sample(-im, re);
+            y[(row + way) >> paired] +=
+                paired && way % 2 ? sample(-im, re) : sample(re, im);
         }
     }
 }
 
-// y += (A + j B) x, for tall and real A and B.
-VECTORISED void tall_product(
-    const Cell* a, const Cell* b, size_t rows, size_t cols, const sample* x, sample* y)
+// y += A x, for a tall A, whose cells are by turns real and imaginary parts.
+VECTORISED void
+tall_product(const Cell* a, size_t rows, size_t cols, const sample* x, sample* y)
 {
-    for (size_t row = 0; row < rows; row += lanes, a += cols, b += cols) {
+    for (size_t row = 0; row < rows; row += lanes) {
         float real[lanes] = {}, imag[lanes] = {}, sum[2 * lanes];
-        for (size_t col = 0; col < cols; col++) {
+        for (size_t col = 0; col < cols; col++, a += 2) {
             const float re = x[col].real(), im = x[col].imag();
 #pragma omp simd
             for (size_t i = 0; i < lanes; i++) {
-                real[i] += a[col].lane[i] * re - b[col].lane[i] * im;
-                imag[i] += a[col].lane[i] * im + b[col].lane[i] * re;
+                real[i] += a[0].lane[i] * re - a[1].lane[i] * im;
+                imag[i] += a[0].lane[i] * im + a[1].lane[i] * re;
             }
         }
 #pragma omp simd
@@ -74,23 +78,22 @@ VECTORISED void tall_product(
 Matrix::Matrix(const std::complex<double>* row_major, size_t rows, size_t cols)
     : d_rows(rows), d_cols(cols)
 {
+    const auto is_real = [](std::complex<double> entry) { return entry.imag() == 0; };
+    d_parts = wide() && std::all_of(row_major, row_major + rows * cols, is_real) ? 1 : 2;
     const size_t across = groups(cols, lanes);
-    d_real.resize(wide() ? groups(rows, ways) * across * ways : groups(rows, lanes) * cols);
-    d_imag.resize(d_real.size());
-    bool real = true;
+    d_cells.resize(wide() ? groups(d_parts * rows, ways) * across * ways
+                          : groups(rows, lanes) * cols * d_parts);
     for (size_t row = 0; row < rows; row++) {
         for (size_t col = 0; col < cols; col++) {
-            const size_t cell = wide() ? (row / ways * across + col / lanes) * ways + row % ways
-                                       : row / lanes * cols + col;
-            const size_t lane = (wide() ? col : row) % lanes;
+            const size_t first = d_parts * row;
+            Cell* cell = &d_cells[wide() ? (first / ways * across + col / lanes) * ways +
+                                               first % ways
+                                         : (row / lanes * cols + col) * d_parts];
             const sample entry(row_major[row * cols + col]);
-            d_real[cell].lane[lane] = entry.real();
-            d_imag[cell].lane[lane] = entry.imag();
-            real &= entry.imag() == 0;
+            for (size_t part = 0; part < d_parts; part++)
+                cell[part].lane[(wide() ? col : row) % lanes] = parts(&entry)[part];
         }
     }
-    if (real && wide())
-        d_imag.clear();
 }
 
 void Matrix::multiply(const sample* x, sample* y) const
@@ -101,11 +104,10 @@ void Matrix::multiply(const sample* x, sample* y) const
 
 void Matrix::multiply_add(const sample* x, sample* y) const
 {
-    if (!wide())
-        return tall_product(d_real.data(), d_imag.data(), d_rows, d_cols, x, y);
-    wide_product(d_real.data(), d_rows, d_cols, {1, 0}, x, y);
-    if (!d_imag.empty())
-        wide_product(d_imag.data(), d_rows, d_cols, {0, 1}, x, y);
+    if (wide())
+        wide_product(d_cells.data(), d_parts * d_rows, d_cols, d_parts == 2, x, y);
+    else
+        tall_product(d_cells.data(), d_rows, d_cols, x, y);
 }
 
 } // namespace gr::smoothofdm

@@ -9,7 +9,8 @@
 #define VECTORISED
 #endif
 
-namespace gr::smoothofdm {
+namespace gr::smoothofdm
+{
 
 inline const float* parts(const sample* x) { return reinterpret_cast<const float*>(x); }
 inline float* parts(sample* x) { return reinterpret_cast<float*>(x); }

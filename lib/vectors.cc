@@ -1,6 +1,7 @@
 #include "vectorised.h"
 
-namespace gr::smoothofdm {
+namespace gr::smoothofdm
+{
 
 VECTORISED float energy(const sample* x, size_t n)
 {

@@ -215,7 +215,11 @@ def test_a_full_disk(tmp_path):
 )
 def test_memory_does_not_grow_with_the_file(arguments):
     # A child's peak starts from its parent's, so a small parent runs the command.
-    parent = "import os, resource as r, sys; assert not os.system(sys.argv[1]); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    parent = """if True:
+        import os, resource, sys
+        assert not os.system(sys.argv[1])
+        print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+    """
 
     def peak(copies):
         np.tile(SAMPLES, copies).tofile("in.cf32")

@@ -258,7 +258,7 @@ def test_a_restart_within_a_symbol_finds_the_pattern_again(log):
     top.run()
     expected = reference.transmit(symbols, LTE, so.LowInterference())
     assert len(sink.data()) == len(samples) - 1234
-    assert_agrees(samples_of(sink)[-20_000:], expected[-20_000:])
+    assert_agrees(samples_of(sink)[-70_000:], expected[-70_000:])
     assert not log()
 
 

@@ -12,6 +12,7 @@ _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _UNIT = re.compile(r"(?<![a-z])([kmg]?hz|(?:sub-?)?carriers?|bins?)(?![a-z])")
 _LEVEL = re.compile(r"(?<![a-z])(db[rc]?|level|limit)(?![a-z])")
 _NUMBER = re.compile(r"([-+]?[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?) *([kmg]?hz|db[rc]?)?")
+_COMMENT = re.compile(r"#(?!n/a|[a-z/0]+[!?])")  # but not a spreadsheet's #N/A or #REF!
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
 Row = tuple[int, list[str]]
@@ -51,9 +52,9 @@ def _rows(text: str) -> list[Row]:
     def split(delimiter: str) -> list[Row]:
         rows = []
         for number, line in enumerate(lines, 1):
-            # A comment may be the header, as numpy.savetxt writes it, but is never a point.
             line = re.sub(r"\s+", " ", line) if delimiter == " " else line
-            line = line if line.startswith("#") else line.partition("#")[0]
+            # A line of comment may be the header, as numpy.savetxt writes it.
+            line = line if line.startswith("#") else _COMMENT.split(line)[0]
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
             if cells := [cell.strip() for cell in cells if cell.strip()]:
                 rows.append((number, cells))
@@ -69,7 +70,11 @@ def _points(rows: list[Row]) -> tuple[tuple[tuple[float, float], ...], bool]:
     first = next((i for i, (_, cells) in enumerate(rows) if _is_point(cells)), None)
     if first is None:
         raise ValueError("it has no line with two numbers: write offset and dB, as in 11e6,-20")
-    header = next((cells for _, cells in rows[:first][::-1] if _names_columns(cells)), [])
+    titles = [i for i, (_, cells) in enumerate(rows[:first]) if _names_columns(cells)]
+    header = rows[titles[-1]][1] if titles else []
+    # A damaged first point must not pass for a title: after the header, any number is data.
+    after = titles[-1] + 1 if titles else 0
+    first = next(i for i in range(after, first + 1) if any(map(_NUMBER.fullmatch, rows[i][1])))
     swapped = len(header) >= 2 and bool(_LEVEL.search(header[0])) and not _LEVEL.search(header[1])
     unit = _UNIT.search(" ".join(header))
     in_hertz = unit is None or unit[1] in _HERTZ
@@ -79,7 +84,7 @@ def _points(rows: list[Row]) -> tuple[tuple[tuple[float, float], ...], bool]:
 
     points = []
     for line, cells in rows[first:]:
-        if cells[0].startswith("#") or cells == header:
+        if _COMMENT.match(cells[0]) or cells == header:
             continue
         numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
         if not _is_point(cells) or len(numbers) != 2:

@@ -4,7 +4,8 @@
 
 #include <vector>
 
-namespace gr::smoothofdm {
+namespace gr::smoothofdm
+{
 
 /// A thin complex matrix, laid out for products with a vector. A wide one that happens to
 /// be real takes half the time.
@@ -33,8 +34,8 @@ private:
 
     size_t d_rows = 0;
     size_t d_cols = 0;
-    std::vector<Cell> d_real;
-    std::vector<Cell> d_imag;
+    size_t d_parts = 2; ///< 1 if no imaginary parts are kept
+    std::vector<Cell> d_cells;
 };
 
 } // namespace gr::smoothofdm

@@ -3,6 +3,7 @@
 from gnuradio import gr
 
 from .._kernels import Kernel
+from ..diagnosis import evidence_len
 from ..numerology import Numerology
 from ..values import Array
 from .base import BATCH_SAMPLES, Block
@@ -55,6 +56,9 @@ class SymbolBlock(Block):
             self._begin_stream()
         self._watchdog.resumed = self._detail is not None and not self._len_tag_key
         self._detail = detail
+        # Short calls at first, so that finding the symbols again costs few of them.
+        evidence = evidence_len(self.numerology) if self._watchdog.resumed else 0
+        self._gentle_until = self._framer.position + 2 * evidence // self._in_vlen
         return super().start()
 
     def stop(self) -> bool:
@@ -70,6 +74,8 @@ class SymbolBlock(Block):
         room = output_items[0].ravel()
         # Tags cost time, so ask for none on items that there is no room for.
         usable = (len(room) + self._longest_symbol) // self._in_vlen
+        if framer.position < self._gentle_until:
+            usable = min(usable, self._gentle_until - framer.position)
         source = input_items[0][:usable]
         read, position = gateway.nitems_read(0), framer.position
         delivered = (pipe.made - len(pipe.spilled)) // self._out_vlen

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -53,12 +54,16 @@ def _check_imports() -> Iterator[Finding]:
         found = Path(result.stdout.strip().rpartition("\n")[2]).parent
         if result.returncode:
             error = result.stderr.strip().rpartition("\n")[2]
-            remedy = f"export PYTHONPATH={paths.SITE}${{PYTHONPATH:+:$PYTHONPATH}}"
+            remedy = _export("PYTHONPATH", paths.SITE)
             yield f"{who} ({python}) cannot import the module: {error}", remedy
         elif found.resolve() != paths.PACKAGE.resolve():
             yield f"{who} ({python}) imports another copy, {found}.", "uninstall one of the two."
         else:
             yield f"{who} ({python}) imports the module.", None
+
+
+def _export(variable: str, folder: Path) -> str:
+    return f"export {variable}={shlex.quote(str(folder))}${{{variable}:+:${variable}}}"
 
 
 def _interpreter(script: Path) -> str:
@@ -71,7 +76,7 @@ def _interpreter(script: Path) -> str:
 def _check_blocks() -> Finding:
     ours = paths.share() / "grc/blocks"
     copies = [folder for folder in _block_path() if (folder / _BLOCK).exists()]
-    remedy = f"export GRC_BLOCKS_PATH={ours}${{GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}}"
+    remedy = _export("GRC_BLOCKS_PATH", ours)
     if not copies:
         return f"GRC will not find the blocks: it does not search {ours}.", remedy
     if copies[-1].resolve() != ours.resolve():

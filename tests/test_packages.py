@@ -1,0 +1,87 @@
+"""Each way of installing gives a module that works away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from conftest import BUILD
+from support import ROOT
+
+# As a user's shell has it: nothing points at the build tree.
+CLEAN = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
+BLOCKS = {path.name for path in ROOT.glob("grc/*.yml")}
+
+
+def run(*command, cwd, status=0, **environment):
+    result = subprocess.run(
+        command, cwd=cwd, env=CLEAN | environment, capture_output=True, text=True
+    )
+    assert result.returncode == status, result.stdout + result.stderr
+    return result.stdout
+
+
+def check(prefix, cwd):
+    assert {path.name for path in prefix.glob("share/gnuradio/grc/blocks/*")} == BLOCKS
+    assert (prefix / "share/gnuradio/examples/smoothofdm/live_demo.grc").is_file()
+    assert "Optimal" in run(prefix / "bin/smoothofdm", "demo", "--headless", cwd=cwd)
+
+
+@pytest.fixture
+def manifest():
+    """The build tree's list of installed files, kept as a real installation left it."""
+    path = BUILD / "install_manifest.txt"
+    earlier = path.read_bytes() if path.exists() else None
+    yield path
+    path.unlink(missing_ok=True)
+    if earlier:
+        path.write_bytes(earlier)
+
+
+@pytest.mark.xdist_group("cmake")
+def test_any_prefix_the_doctor_and_uninstalling(tmp_path, manifest):
+    prefix = tmp_path / "some prefix"
+    run("cmake", "--install", BUILD, "--prefix", prefix, cwd=tmp_path)
+    shutil.copy(manifest, tmp_path)
+    check(prefix, tmp_path)
+
+    report = run(prefix / "bin/smoothofdm", "doctor", cwd=tmp_path, status=1)
+    if "another copy" not in report:
+        remedies = [line.split("mend it: ")[1] for line in report.splitlines() if "mend it" in line]
+        assert len(remedies) == 2
+        mended = run(
+            "sh", "-c", f"{'; '.join(remedies)}; '{prefix}/bin/smoothofdm' doctor", cwd=tmp_path
+        )
+        assert "GRC will find the blocks" in mended
+
+    run("cmake", "-P", ROOT / "cmake/Uninstall.cmake", cwd=tmp_path)
+    assert not [path for path in prefix.rglob("*") if path.is_file()]
+
+
+@pytest.mark.xdist_group("cmake")
+def test_the_debian_package(tmp_path, manifest):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", cwd=tmp_path)
+    (package,) = tmp_path.glob("*.deb")
+    fields = yaml.safe_load(run("dpkg-deb", "-f", package, "Version", "Depends", cwd=tmp_path))
+    for needed in ("gnuradio (", "libgnuradio-runtime", "libfftw3", "python3-scipy"):
+        assert needed in fields["Depends"]
+    assert fields["Version"] == yaml.safe_load((ROOT / "MANIFEST.yml").read_text())["version"]
+    run("dpkg-deb", "-x", package, "root", cwd=tmp_path)
+    (command,) = tmp_path.glob("root/**/bin/smoothofdm")
+    check(command.parent.parent, tmp_path)
+
+
+def test_a_wheel_in_a_virtual_environment(tmp_path):
+    run(sys._base_executable, "-m", "venv", "--system-site-packages", "venv", cwd=tmp_path)
+    pip, python = tmp_path / "venv/bin/pip", tmp_path / "venv/bin/python"
+    offline = "--no-deps", "--no-index", "--no-build-isolation"
+    run(sys.executable, "-m", "pip", "wheel", *offline, ROOT, cwd=tmp_path)
+    run(pip, "install", "--no-index", *tmp_path.glob("*.whl"), cwd=tmp_path)
+    check(tmp_path / "venv", tmp_path)
+    assert (
+        run(python, "-c", "import numpy; print(numpy.__file__)", cwd=tmp_path).strip()
+        == np.__file__
+    )
