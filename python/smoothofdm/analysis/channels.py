@@ -56,12 +56,13 @@ def evm_db(received: Array, sent: Array) -> float:
 
 
 def interference_db(
-    numerology: Numerology, scheme: Scheme, profile: DelayProfile | str | None = None
+    numerology: Numerology, scheme: Scheme, profile: DelayProfile | str | None = None, taps: Array | None = None
 ) -> float:
     """The mean error that is left after perfect equalisation, over the signal's power.
 
     Paths fade independently, so their errors add in power. With no profile this is the
     scheme's own EVM. It is simulated, and stops at the rounding of float32, about -135 dB.
+    ``taps`` is a filter after the scheme, which the receiver equalises too.
     """
     if isinstance(profile, str):
         if profile.upper() not in PROFILES:
@@ -70,8 +71,12 @@ def interference_db(
     delays, powers = (profile or DelayProfile((0,), (0,))).paths(numerology)
     sent = random_qam((max(2**20 // numerology.fft_len, 64), len(numerology.carriers)))
     samples = modulate(sent, numerology, scheme)
-    error = 0.0
+    response, error = np.ones(len(numerology.carriers)), 0.0
+    if taps is not None:
+        samples = np.convolve(samples, taps)[: len(samples)]
+        response = np.fft.fft(taps, numerology.fft_len)[numerology.bins()]
     for delay in set(delays.tolist()):
-        received = demodulate(delayed(samples, delay), numerology) / numerology.phases(delay)
+        received = demodulate(delayed(samples, delay), numerology)
+        received /= response * numerology.phases(delay)
         error += powers[delays == delay].sum() * 10 ** (evm_db(received[1:], sent[1:]) / 10)
     return float(decibels(error))
