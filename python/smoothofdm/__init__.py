@@ -1,5 +1,16 @@
 """Removes the sidelobes of an OFDM transmitter without touching its data or its receiver."""
 
+try:
+    from gnuradio import gr  # noqa: F401
+
+    from . import _kernels, _scheduler  # noqa: F401
+except ImportError as error:
+    raise ImportError(
+        f"smoothofdm cannot load ({error}). It needs the Python and the GNU Radio that it was "
+        "built with: build it again after upgrading either, and make a virtual environment "
+        "with --system-site-packages."
+    ) from error
+
 from . import analysis
 from .blocks import (
     burst_smoother,

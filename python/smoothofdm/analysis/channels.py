@@ -56,7 +56,10 @@ def evm_db(received: Array, sent: Array) -> float:
 
 
 def interference_db(
-    numerology: Numerology, scheme: Scheme, profile: DelayProfile | str | None = None, taps: Array | None = None
+    numerology: Numerology,
+    scheme: Scheme,
+    profile: DelayProfile | str | None = None,
+    taps: Array | None = None,
 ) -> float:
     """The mean error that is left after perfect equalisation, over the signal's power.
 
