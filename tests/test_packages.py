@@ -35,6 +35,7 @@ def manifest():
     """The build tree's list of installed files, kept as a real installation left it."""
     path = BUILD / "install_manifest.txt"
     earlier = path.read_bytes() if path.exists() else None
+    path.unlink(missing_ok=True)  # it may be root's
     yield path
     path.unlink(missing_ok=True)
     if earlier:

@@ -74,7 +74,7 @@ def interference_db(
     delays, powers = (profile or DelayProfile((0,), (0,))).paths(numerology)
     sent = random_qam((max(2**20 // numerology.fft_len, 64), len(numerology.carriers)))
     samples = modulate(sent, numerology, scheme)
-    response, error = np.ones(len(numerology.carriers)), 0.0
+    response, error = np.ones(len(numerology.carriers), complex), 0.0
     if taps is not None:
         samples = np.convolve(samples, taps)[: len(samples)]
         response = np.fft.fft(taps, numerology.fft_len)[numerology.bins()]
