@@ -97,7 +97,7 @@ def stray_carriers(vectors: Array, numerology: Numerology, shift: bool = False) 
         loud = power > _STRAY * power.sum(axis=1, keepdims=True) / len(bins)
     loud[:, bins] = False
     found = np.flatnonzero(loud.any(axis=0)) - shift * half
-    return sorted(((found + half) % numerology.fft_len - half).tolist())
+    return sorted(map(int, (found + half) % numerology.fft_len - half))
 
 
 def name_strays(strays: list[int]) -> str:

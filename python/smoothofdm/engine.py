@@ -64,7 +64,7 @@ def _design(numerology: Numerology, scheme: Scheme) -> Design:
 def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     factors = _design(numerology, scheme)
     if isinstance(factors, CrossFade):
-        return _kernels.Transition.cross_fade(factors.fade.tolist())
+        return _kernels.Transition.cross_fade(list(factors.fade))
     lead, timed = shortest_stretch(factors, numerology)
     return _kernels.Transition.low_rank(lead, timed.analysis, timed.synthesis, timed.feedback)
 
@@ -73,4 +73,4 @@ def _projection(numerology: Numerology, order: int, shift: bool) -> _kernels.Pro
     ending = NC(order).design(_checked(numerology)).analysis
     opening = {prefix: ending * numerology.phases(prefix) for prefix in set(numerology.prefixes)}
     synthesis = {prefix: matrix.conj().T for prefix, matrix in opening.items()}
-    return _kernels.Projection(numerology.bins(bool(shift)).tolist(), ending, opening, synthesis)
+    return _kernels.Projection(list(numerology.bins(bool(shift))), ending, opening, synthesis)

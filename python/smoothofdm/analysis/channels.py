@@ -74,11 +74,12 @@ def interference_db(
     delays, powers = (profile or DelayProfile((0,), (0,))).paths(numerology)
     sent = random_qam((max(2**20 // numerology.fft_len, 64), len(numerology.carriers)))
     samples = modulate(sent, numerology, scheme)
-    response, error = np.ones(len(numerology.carriers), complex), 0.0
+    response: Array = np.ones(len(numerology.carriers))
+    error = 0.0
     if taps is not None:
         samples = np.convolve(samples, taps)[: len(samples)]
         response = np.fft.fft(taps, numerology.fft_len)[numerology.bins()]
-    for delay in set(delays.tolist()):
+    for delay in set(delays):
         received = demodulate(delayed(samples, delay), numerology)
         received /= response * numerology.phases(delay)
         error += powers[delays == delay].sum() * 10 ** (evm_db(received[1:], sent[1:]) / 10)

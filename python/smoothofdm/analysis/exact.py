@@ -82,8 +82,7 @@ def _change(numerology: Numerology, design: LowRank, prefixes: tuple[int, ...], 
         jump, start = jump + (symbol == 0) * ending @ data, start + fft_len + prefix
         if abs(jump).max() < _NC_DECAY:
             break
-    plain, added = np.fft.fft(plain), np.fft.fft(added)
-    return ((2 * plain + added) * added.conj()).real.sum(axis=0)
+    return (np.fft.fft(2 * plain + added) * np.fft.fft(added).conj()).real.sum(axis=0)
 
 
 def _add_wrapped(target: Array, start: int, rows: Array) -> None:

@@ -36,7 +36,7 @@ class Welch:
         """Forget all samples."""
         self.segments = 0
         self._sum = np.zeros(self.segment_len)
-        self._rest = np.zeros(0, np.complex64)
+        self._rest: Array = np.zeros(0, np.complex64)
 
     def add(self, samples: ArrayLike) -> None:
         """Take samples that follow on from the last."""

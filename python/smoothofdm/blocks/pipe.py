@@ -6,7 +6,7 @@ from .._kernels import Kernel
 from ..values import Array
 from .watchdog import Watchdog
 
-_NOTHING = np.zeros(0, np.complex64)
+_NOTHING: Array = np.zeros(0, np.complex64)
 
 
 class Pipe:
