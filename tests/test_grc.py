@@ -106,10 +106,10 @@ def test_each_scheme_shows_its_own_parameters(scheme, shown, made, platform, tmp
 
 @pytest.mark.parametrize("kind", SWITCHING)
 def test_callbacks_switch_and_survive_bad_values(kind, platform, tmp_path, log):
-    variables = {"name": "'nc'", "order": 1, "length": 0}
-    graph, _ = drag_in(platform, kind, variables, scheme="name", order="order", length="length")
+    variables = {"chosen": "'nc'", "order": 1, "length": 0}
+    graph, _ = drag_in(platform, kind, variables, scheme="chosen", order="order", length="length")
     top = generate(platform, graph, tmp_path)
-    top.set_name("low-interference")
+    top.set_chosen("low-interference")
     top.set_length(12)
     top.set_order(-1)
     assert top.it.scheme() == so.LowInterference(1, 12)
