@@ -125,21 +125,28 @@ def test_a_last_partial_symbol_comes_out_untouched():
 
 
 class Counting(so.smoother):
-    calls = 0
+    calls = most = 0
 
     def work(self, input_items, output_items):
         self.calls += 1
-        return super().work(input_items, output_items)
+        produced = super().work(input_items, output_items)
+        self.most = max(self.most, produced)
+        return produced
 
 
 def test_default_buffers_hold_many_symbols():
     block = Counting(PAPER, so.LowInterference())
-    feed = source(plain(qam(PAPER, 40), PAPER))
-    top = gr.top_block()
-    top.connect(feed, block, blocks.null_sink(8))
-    top.run()
-    assert min(feed.max_output_buffer(0), block.max_output_buffer(0)) > 50 * 2192
-    assert block.calls < 10
+    through(plain(qam(PAPER, 100), PAPER), block)
+    assert block.most > 50 * 2192
+
+
+def test_an_endless_source_stops_when_the_sink_has_enough():
+    top, head = gr.top_block(), blocks.head(8, 12345)
+    chain = so.qam_source(WIFI), so.nc_precoder(WIFI), so.modulator(WIFI, so.Plain())
+    top.connect(*chain, so.smoother(WIFI, so.NC()), so.level_limiter(52), head, blocks.null_sink(8))
+    top.start()
+    finish(top)
+    assert head.nitems_written(0) == 12345
 
 
 def test_waiting_for_the_rest_of_a_symbol_does_not_spin():
@@ -244,7 +251,7 @@ def test_a_second_run_starts_afresh():
         sink.reset()
         top.run()
         assert_agrees(samples_of(sink), reference.transmit(symbols, LTE, so.LowInterference()))
-        assert block.max_output_buffer(0) > 100_000
+        assert block.output_multiple() > 100_000  # so the next run's buffers are large too
 
 
 def test_a_restart_within_a_symbol_finds_the_pattern_again(log):

@@ -76,7 +76,7 @@ class Block(gr.gateway.gateway_block):
         self._entered[threading.get_ident()] = _enter_python()
         if self._out_vlen:
             # Behind a radio, wait for a fair amount of room instead of waking for every packet.
-            self.set_min_noutput_items(self.max_output_buffer(0) // 8)
+            self.set_min_noutput_items(self._batch // 4)
         return True
 
     def stop(self) -> bool:
