@@ -32,12 +32,13 @@ def rate(
     def measure() -> float:
         # The data fit the cache, so that the source's memory is not what is measured.
         source = blocks.vector_source_c(_data(numerology), True, numerology.fft_len)
-        chain, sink = [source, *make()], blocks.null_sink(gr.sizeof_gr_complex)
+        chain = [source, *make()]
+        sink = blocks.null_sink(chain[-1].output_signature().sizeof_stream_item(0))
         if burst:
             chain.insert(1, blocks.stream_to_tagged_stream(8, numerology.fft_len, burst, KEY))
         for block in chain if buffered else []:
-            size = numerology.span(buffered) if block is chain[-1] else buffered
-            block.set_min_output_buffer(0, size)
+            size = block.output_signature().sizeof_stream_item(0) // gr.sizeof_gr_complex
+            block.set_min_output_buffer(0, numerology.span(buffered) // size)
         top = gr.top_block()
         top.connect(*chain, sink)
         if metered:
@@ -58,6 +59,12 @@ def tuned(numerology: Any, make: Chain) -> Rate:
     """`rate`, with the buffers that suit this chain best."""
     rates = [rate(numerology, make, symbols) for symbols in (16, 32, 64, 128, 256)]
     return max(rates, key=lambda measure: measure() + measure())
+
+
+def source_alone(numerology: Any) -> Rate:
+    """The most that the source can feed."""
+    vectors = rate(numerology, list, buffered=128)
+    return lambda: vectors() * numerology.period / len(numerology.prefixes)
 
 
 def shares(numerology: Any, scheme: Any) -> list[float]:

@@ -22,6 +22,7 @@ from timing import print_header, print_row
 
 SAMPLES = 10**10
 CHECKPOINTS = 5
+M_MMAP_THRESHOLD = -3
 SYSTEM = so.Numerology.preset("lte-20")
 SYMBOLS = so.analysis.random_qam((14, len(SYSTEM.carriers)))
 LOOP = SYSTEM.span(len(SYMBOLS))
@@ -65,7 +66,6 @@ def soak(name: str, source: Any, block: Any) -> bool:
         time.sleep(0.3)
         checker.measured.clear()
         checker.measured.wait()
-        ctypes.CDLL(None).malloc_trim(0)  # what designing has freed does not count
         pages = int(Path("/proc/self/statm").read_text().split()[1])
         errors.append(checker.error_db)
         sizes.append(pages * resource.getpagesize() / 2**20)
@@ -83,6 +83,8 @@ def _wait_for(block: Any, scheme: Any) -> None:
 
 
 if __name__ == "__main__":
+    # glibc would keep the large arrays that designing frees, and they would look like growth.
+    ctypes.CDLL(None).mallopt(M_MMAP_THRESHOLD, 1 << 16)
     print_header("Soak", "Block", "Samples", "Switches", "Largest error", "Memory")
     vectors = blocks.vector_source_c(SYSTEM.vectors(SYMBOLS, True).ravel(), True, SYSTEM.fft_len)
     samples = blocks.vector_source_c(so.modulate(SYMBOLS, SYSTEM, so.Plain()), True)

@@ -72,11 +72,14 @@ def kernel() -> None:
 
 
 def profile() -> None:
-    system = SYSTEMS["paper"]
-    title = "Where the modulator's thread spends its time, in ns for each sample (paper)"
-    print_header(title, "Kernel, data at hand", "Kernel, in a flowgraph", "Python", "Scheduler")
-    alone = kernels.modulator(system, so.LowInterference())
-    rounds = [(1e9 / alone(), *flowgraphs.shares(system, so.LowInterference())) for _ in range(15)]
+    system, scheme = SYSTEMS["paper"], so.LowInterference()
+    title = "The modulator's thread, in ns for each sample (paper, LowInterference)"
+    print_header(title, "Kernel", "Python", "Scheduler", "Bare FFTW", "The source's thread")
+    others = kernels.bare_fftw(system), flowgraphs.source_alone(system)
+    rounds = [
+        (*flowgraphs.shares(system, scheme), *(1e9 / other() for other in others))
+        for _ in range(15)
+    ]
     print_row(*(f"{statistics.median(column):.2f}" for column in zip(*rounds, strict=True)))
 
 

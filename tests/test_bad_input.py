@@ -6,7 +6,19 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from support import LTE, PAPER, SCHEMES, WIFI, assert_agrees, plain, qam, through, vectors
+from support import (
+    LTE,
+    PAPER,
+    SCHEMES,
+    WIFI,
+    assert_agrees,
+    plain,
+    qam,
+    random_numerology,
+    random_scheme,
+    through,
+    vectors,
+)
 
 DVBT = so.Numerology.preset("dvbt-8k")
 
@@ -113,3 +125,17 @@ def test_a_nan_stays_out_of_the_next_vector_and_of_the_tail():
     result = through(vectors(symbols, WIFI), so.nc_precoder(WIFI)).reshape(6, 64)
     assert_agrees(result[3:], vectors(reference.nc_precode(symbols[3:], WIFI, 3), WIFI))
     assert np.isfinite(so.modulate(symbols[:3], WIFI, so.NCSP(), tail=True)[240:]).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_bytes_come_out_whole(seed, log):
+    rng = np.random.default_rng(seed)
+    numerology = random_numerology(rng)
+    count = rng.integers(1, rng.choice([3, 40]) * numerology.fft_len)
+    garbage = np.frombuffer(rng.bytes(8 * count), np.complex64)
+    samples = [garbage, noise(count, 10.0 ** rng.integers(-30, 30)), np.ones(count)][seed % 3]
+    block = so.smoother(numerology, random_scheme(rng, numerology))
+    assert len(through(samples, block, call=rng.choice([50, 10**7]))) == count
+    messages = log()
+    assert len(messages) <= 3
+    assert not [message for message in messages if ":error:" in message]
