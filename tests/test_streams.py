@@ -289,6 +289,21 @@ def test_a_block_that_nobody_keeps_survives():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "8000\n"
 
 
+@pytest.mark.parametrize("ending", ["", "top.stop()"])
+def test_a_program_may_exit_without_waiting(ending):
+    program = f"""if True:
+        import time
+        from gnuradio import blocks, gr, smoothofdm as so
+        wifi, top = so.Numerology.preset("wifi"), gr.top_block()
+        top.connect(so.qam_source(wifi), so.modulator(wifi, so.Plain()), so.smoother(wifi, so.NC()),
+                    blocks.throttle(8, 1e7), so.level_limiter(52), blocks.null_sink(8))
+        top.start()
+        time.sleep(0.2)
+        {ending}
+    """
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
+
+
 def test_blocks_are_freed_with_their_flowgraph():
     def collect():
         gc.collect()

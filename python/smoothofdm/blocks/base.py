@@ -1,7 +1,6 @@
 """What makes a Python block safe and cheap to run, whatever it computes."""
 
 import ctypes
-import gc
 import threading
 import traceback
 from types import SimpleNamespace
@@ -12,6 +11,7 @@ from gnuradio import gr
 
 from .._scheduler import BlockProbe
 from ..values import Array
+from . import lifetime
 
 # A call costs tens of microseconds in Python, so it should move many samples.
 BATCH_SAMPLES = 1 << 17
@@ -22,17 +22,6 @@ _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
 )
 _enter_python = ctypes.PYFUNCTYPE(ctypes.c_int)(("PyGILState_Ensure", ctypes.pythonapi))
 _leave_python = ctypes.PYFUNCTYPE(None, ctypes.c_int)(("PyGILState_Release", ctypes.pythonapi))
-
-# A flowgraph owns only the C++ half of a Python block, and crashes if the Python half has gone.
-# A block that Python has let go of waits here until no flowgraph holds it either.
-_orphans: set["Block"] = set()
-
-
-def _bury_orphans(*_: object) -> None:
-    _orphans.difference_update([b for b in _orphans.copy() if not b.probe.in_flowgraph()])
-
-
-gc.callbacks.append(_bury_orphans)
 
 
 class Block(gr.gateway.gateway_block):
@@ -47,7 +36,7 @@ class Block(gr.gateway.gateway_block):
     """
 
     def __init__(self, name: str, in_vlen: int, out_vlen: int, batch: int) -> None:
-        _bury_orphans()
+        lifetime.bury_orphans()
         outputs = [_item_type(out_vlen)] if out_vlen else None
         super().__init__(name=name, in_sig=[_item_type(in_vlen)], out_sig=outputs)
         self.probe = BlockProbe(self.symbol_name())
@@ -59,8 +48,8 @@ class Block(gr.gateway.gateway_block):
         self.set_output_multiple(batch)
 
     def __del__(self) -> None:
-        if "probe" in vars(self) and self.probe.in_flowgraph():
-            _orphans.add(self)
+        if "probe" in vars(self):
+            lifetime.release(self)
 
     def set_max_output_buffer(self, *port_and_items: int) -> None:
         """Bound the output buffer, and so the batches and the latency, as on any block."""
@@ -70,6 +59,7 @@ class Block(gr.gateway.gateway_block):
         self.gateway.set_max_output_buffer(*port_and_items)
 
     def start(self) -> bool:
+        lifetime.running.add(self)
         self.set_output_multiple(1)
         # Python would build and tear down this thread's state round every call, which takes
         # longer than the rest of the call. Entering once more keeps it until stop().
@@ -83,6 +73,7 @@ class Block(gr.gateway.gateway_block):
         self.set_output_multiple(self._batch)
         if (state := self._entered.pop(threading.get_ident(), None)) is not None:
             _leave_python(state)
+        lifetime.running.discard(self)
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -94,10 +85,15 @@ class Block(gr.gateway.gateway_block):
             self._said.add(topic)
             self.logger.warn(message)
 
+    def handle_forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0] if lifetime.exiting else self.forecast(noutput_items, ninputs)
+
     def handle_general_work(
         self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
     ) -> int:
         """The scheduler's entry. GNU Radio's own makes a new class for every buffer."""
+        if lifetime.exiting:
+            return _WORK_DONE
         try:
             sources = [_view(inputs[0], ninput_items[0], self._in_vlen)]
             targets = [_view(output, noutput_items, self._out_vlen) for output in outputs]
