@@ -94,6 +94,13 @@ def test_integer_output_saturates_and_says_so(command):
     assert count == pytest.approx((abs(wanted + 0.5) > 128).any(axis=1).sum(), abs=3)
 
 
+def test_a_clipped_recording_is_taken_and_other_carriers_are_not(command):
+    (SAMPLES.view(np.float32) * 1500).clip(-127, 127).astype("i1").tofile("in.cs8")
+    assert "saturated" in command(f"smooth in.cs8 out.cs8 {OPTIONS}").err
+    output = command(f"smooth in.cs8 out.cs8 {OPTIONS} --carriers -36..34", status=2)
+    assert "outside the declared set (35, 36)" in output.err
+
+
 def write_sigmf(datatype="cf32_le"):
     parts = SAMPLES.view(np.float32)
     {"cf32_le": parts, "ci16_be": (parts * 32768).astype(">i2")}[datatype].tofile("in.sigmf-data")

@@ -13,7 +13,6 @@ from .values import Array
 _SILENT_STEPS = 10
 _SILENCE = 4e-4
 _MISMATCH = 0.02  # a prefix this far from the end of its symbol is no copy of it
-_STRAY = 0.05  # an empty bin with this share of a carrier's power is in use
 
 
 def evidence_len(numerology: Numerology) -> int:
@@ -89,12 +88,14 @@ def sound_spectra(samples: Array, numerology: Numerology) -> Array:
         return np.fft.fft(numerology.bodies(samples)[sound])
 
 
-def stray_carriers(vectors: Array, numerology: Numerology, shift: bool = False) -> list[int]:
-    """The carriers outside the numerology's set that have power in any of these vectors."""
+def stray_carriers(
+    vectors: Array, numerology: Numerology, shift: bool = False, share: float = 0.05
+) -> list[int]:
+    """The undeclared carriers with this share of a carrier's power, in any of these vectors."""
     bins, half = numerology.bins(shift), numerology.fft_len // 2
     with np.errstate(all="ignore"):
         power = abs(vectors) ** 2
-        loud = power > _STRAY * power.sum(axis=1, keepdims=True) / len(bins)
+        loud = power > share * power.sum(axis=1, keepdims=True) / len(bins)
     loud[:, bins] = False
     found = np.flatnonzero(loud.any(axis=0)) - shift * half
     return sorted(map(int, (found + half) % numerology.fft_len - half))

@@ -92,10 +92,7 @@ def _first_symbol(recording: Recording, numerology: Numerology) -> tuple[int, in
         start = diagnosis.locate(samples, numerology)
         if start is not None:
             skip, place = diagnosis.first_symbol(start, numerology)
-            spectra = diagnosis.sound_spectra(samples[skip:], numerology.rotated(place))
-            strays = diagnosis.stray_carriers(spectra, numerology)
-            if set(strays) - {0}:  # a converter's offset shows at DC, and does no harm
-                raise ValueError(f"it is not this numerology: {diagnosis.name_strays(strays)}")
+            _check_carriers(samples[skip:], numerology.rotated(place))
             return diagnosis.first_symbol(offset + start, numerology)
         if cause := diagnosis.explain(samples, numerology):
             causes.append(cause)
@@ -104,6 +101,15 @@ def _first_symbol(recording: Recording, numerology: Numerology) -> tuple[int, in
     raise ValueError(
         f"it is not this numerology: {causes[0] if causes else 'it is all but silent'}"
     )
+
+
+def _check_carriers(samples: Array, numerology: Numerology) -> None:
+    """Refuses carriers that are really in use: not clipping's splatter, nor an offset at DC."""
+    spectra = diagnosis.sound_spectra(samples, numerology)
+    overall = np.linalg.norm(spectra, axis=0, keepdims=True)
+    strays = diagnosis.stray_carriers(overall, numerology, share=0.25)
+    if set(strays) - {0}:
+        raise ValueError(f"it is not this numerology: {diagnosis.name_strays(strays)}")
 
 
 def _smoothed(
