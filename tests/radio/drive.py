@@ -34,17 +34,17 @@ def readings(top, count):
 
 def demo(top):
     shown = {}
-    steps = [("scheme", name) for name in ("Plain", "NC", "Low interference", "Optimal")]
+    steps = [("scheme", name) for name in ("Plain", "Low interference", "Optimal", "NC", "Optimal")]
     for control, label in [*steps, ("bits", "12-bit"), ("bits", "8-bit")]:
         choose(top, control, label)
         yield from readings(top, 4)
         texts = {name: getattr(top, f"_{name}_text_label").text() for name in ("leakage", "evm")}
-        shown[label] = {**top.figures, **texts}
+        shown.setdefault(label, {**top.figures, **texts})
     return shown
 
 
 def link(top):
-    yield lambda: top.received_bytes > 20_000
+    yield lambda: int(top._packets_text_label.text()) > 200
     yield from readings(top, 1)
     return top.figures
 
@@ -60,7 +60,7 @@ def transmit(top):
     for label in map(box.itemText, range(box.count())):
         choose(top, control, label)
         # What is in the buffers must leave first. Bursts do not fill them.
-        start = sent() + (20_000 if hasattr(top, "clock") else 600_000)
+        start = sent() + (100_000 if hasattr(top, "clock") else 900_000)
         stretches[label] = start, start + 200_000
         yield lambda start=start: sent() > start + 200_000
     return stretches
