@@ -178,6 +178,12 @@ def test_an_analyzer_that_recorded_nothing_leaves_no_files(play, tmp_path):
     assert not list(tmp_path.glob("*.sigmf-*"))
 
 
+def test_a_usrp_measures_itself(play):
+    optimal, plain = play("usrp_loopback", "loop_back", ADDRESS)
+    assert optimal["leakage_db"] > 58
+    assert not plain["floor_limited"]
+
+
 def test_usrp_precoders(play, tmp_path):
     found = leakages(tmp_path, play("usrp_precoders", "transmit", ADDRESS))
     assert found["None"] < 30

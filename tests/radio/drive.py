@@ -73,6 +73,16 @@ def analyse(top):
     return (yield from readings(top, 3))
 
 
+def loop_back(top):
+    while not top.figures.get("floor_limited"):
+        yield from readings(top, 1)
+    clean = top.figures
+    choose(top, "scheme", "Plain")
+    while top.figures["leakage_db"] > 30:
+        yield from readings(top, 1)
+    return clean, top.figures
+
+
 def watch(top):
     return (yield from readings(top, 2))
 

@@ -2,12 +2,14 @@
 // run without hardware. "virtual" converts as a B200 does; "hackrf" as SoapyHackRF does.
 //
 // In the working directory, air.cf32 holds the converter's output and radio.log the
-// settings and the ends of bursts. A receiver reads air.cf32 round and round.
+// settings and the ends of bursts. A receiver follows its own radio's
+// transmitter or, if there is none, reads air.cf32 round and round.
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <fstream>
 #include <thread>
@@ -81,14 +83,19 @@ public:
                         const std::vector<size_t>&,
                         const Kwargs&) override
     {
-        d_air.open("air.cf32", way == SOAPY_SDR_TX ? std::ios::out : std::ios::in);
-        return reinterpret_cast<Stream*>(this);
+        if (way == SOAPY_SDR_RX)
+            return receiver();
+        d_out.open("air.cf32");
+        return reinterpret_cast<Stream*>(&d_out);
     }
-    int activateStream(Stream*, int, long long, size_t) override
+    int activateStream(Stream* stream, int, long long, size_t) override
     {
-        return activate(true);
+        return listen(stream, true);
     }
-    int deactivateStream(Stream*, int, long long) override { return activate(false); }
+    int deactivateStream(Stream* stream, int, long long) override
+    {
+        return listen(stream, false);
+    }
 
     int writeStream(Stream*,
                     const void* const* buffers,
@@ -101,7 +108,7 @@ public:
         if (buffers[0])
             std::copy_n(static_cast<const float*>(buffers[0]), 2 * n, parts.begin());
         convert(parts.data(), n, true);
-        d_air.write(reinterpret_cast<char*>(parts.data()), 8 * n).flush();
+        d_out.write(reinterpret_cast<char*>(parts.data()), 8 * n).flush();
         d_sent += n;
         if (flags & SOAPY_SDR_END_BURST)
             note("end", d_sent);
@@ -113,11 +120,18 @@ public:
     {
         if (!d_active)
             return SOAPY_SDR_TIMEOUT;
-        n = d_air.read(static_cast<char*>(buffers[0]), 8 * n).gcount() / 8;
-        if (!d_air) {
-            d_air.clear();
-            d_air.seekg(0);
+        if (!d_in.is_open())
+            d_in.open("air.cf32");
+        if (d_out.is_open())
+            n = std::min(n, d_sent - d_received);
+        n = d_in.read(static_cast<char*>(buffers[0]), 8 * n).gcount() / 8;
+        d_received += n;
+        if (!d_in) {
+            d_in.clear();
+            d_in.seekg(0);
         }
+        if (!n)
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
         convert(static_cast<float*>(buffers[0]), n, false);
         flags = 0;
         return n ? int(n) : SOAPY_SDR_TIMEOUT;
@@ -130,9 +144,12 @@ public:
     }
 
 private:
-    int activate(bool active)
+    Stream* receiver() { return reinterpret_cast<Stream*>(&d_in); }
+
+    int listen(Stream* stream, bool active)
     {
-        d_active = active;
+        if (stream == receiver())
+            d_active = active;
         return 0;
     }
 
@@ -160,11 +177,13 @@ private:
     }
 
     bool d_hackrf;
-    bool d_active = false;
+    std::atomic<bool> d_active = false;
     std::ofstream d_log;
-    std::fstream d_air;
+    std::ofstream d_out;
+    std::ifstream d_in;
     std::map<string, double> d_settings;
-    size_t d_sent = 0;
+    std::atomic<size_t> d_sent = 0;
+    size_t d_received = 0;
 };
 
 template <bool hackrf>
