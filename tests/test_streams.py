@@ -251,7 +251,7 @@ def test_a_second_run_starts_afresh():
         sink.reset()
         top.run()
         assert_agrees(samples_of(sink), reference.transmit(symbols, LTE, so.LowInterference()))
-        assert block.output_multiple() > 100_000  # so the next run's buffers are large too
+        assert block.output_multiple() > LTE.span(500)  # so the next run's buffers are large too
 
 
 def test_a_restart_within_a_symbol_finds_the_pattern_again(log):

@@ -11,6 +11,9 @@ from .framer import Framer
 from .pipe import Pipe
 from .watchdog import Watchdog
 
+# Short symbols tend to come at low rates, where a whole batch would be a long delay.
+_MOST_SYMBOLS = 512
+
 
 class SymbolBlock(Block):
     """Runs a kernel on a stream or on tagged bursts.
@@ -36,7 +39,9 @@ class SymbolBlock(Block):
         in_vlen = 1 if shift is None else numerology.fft_len
         out_vlen = numerology.fft_len if vectors_out else 1
         self._longest_symbol = numerology.fft_len + max(numerology.prefixes)
-        batch = max(BATCH_SAMPLES, 2 * self._longest_symbol)
+        batch = min(
+            max(BATCH_SAMPLES, 2 * self._longest_symbol), _MOST_SYMBOLS * self._longest_symbol
+        )
         super().__init__(name, in_vlen, out_vlen, batch // out_vlen)
         self.numerology = numerology
         self._kernel = kernel
