@@ -76,6 +76,11 @@ def carrier_distance(frequencies: Any, numerology: Numerology) -> Array:
     return distance_to(np.r_[carriers[-1] - fft_len, carriers, carriers[0] + fft_len], frequencies)
 
 
+def runs_of(chosen: Array) -> Array:
+    """Each run of true values, as a row of its first index and the one past its last."""
+    return np.flatnonzero(np.diff(np.r_[False, chosen, False])).reshape(-1, 2)
+
+
 def distance_to(points: Array, frequencies: Any) -> Array:
     """How far each frequency is from the nearest of the ascending ``points``."""
     above = np.searchsorted(points, frequencies).clip(1, len(points) - 1)

@@ -29,11 +29,14 @@ class EmissionMask:
     points: tuple[tuple[float, float], ...]
     in_hertz: bool = True
 
+    def offsets(self, numerology: Numerology) -> Array:
+        """Where its points lie, in carrier spacings."""
+        offsets = np.array(self.points)[:, 0]
+        return numerology.in_carriers(offsets) if self.in_hertz else offsets
+
     def limit(self, frequencies: Array, numerology: Numerology) -> Array:
         """The limit in dB at frequencies in carrier spacings. It binds where it is below 0."""
-        offsets, levels = np.array(self.points).T
-        if self.in_hertz:
-            offsets = numerology.in_carriers(offsets)
+        offsets, levels = self.offsets(numerology), np.array(self.points)[:, 1]
         if abs(offsets).max() <= numerology.reach:
             unit = "Hz" if self.in_hertz else "carrier spacings"
             raise ValueError(

@@ -6,7 +6,10 @@ PACKAGE = Path(__file__).absolute().parent
 SITE = PACKAGE.parent.parent
 """The folder that must be on Python's path."""
 
-_MARKER = "share/gnuradio/grc/blocks/smoothofdm_smoother.block.yml"
+BLOCK_FILE = "smoothofdm_smoother.block.yml"
+"""A folder that holds this one holds all of our GRC blocks."""
+
+_MARKER = f"share/gnuradio/grc/blocks/{BLOCK_FILE}"
 
 
 def share() -> Path:

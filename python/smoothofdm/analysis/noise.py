@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import sampled_bands
+from ..bands import runs_of, sampled_bands
 from ..values import Array
 from .spectrum import Spectrum
 
@@ -32,7 +32,7 @@ def _steady_density(samples: Array, inside: Array) -> float:
     from scipy import fft
 
     turn = int(np.argmin(inside))  # so that no part wraps round
-    runs = np.flatnonzero(np.diff(np.r_[False, np.roll(inside, -turn), False])).reshape(-1, 2)
+    runs = runs_of(np.roll(inside, -turn))
     low, high = (max(runs, key=np.ptp) + turn) * len(samples) // len(inside)
     taper = np.hanning(high - low + 2)[1:-1]
     band = fft.fftshift(fft.fft(samples, norm="ortho")).take(np.arange(low, high), mode="wrap")

@@ -105,8 +105,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
 def _advice(outcomes: list[Outcome], numerology: Numerology, target: Target, figure: str) -> str:
     plain, best, lines = outcomes[0], outcomes[-1], []
     if isinstance(target.mask, EmissionMask):
-        offsets = [abs(offset) for offset, _ in target.mask.points]
-        last = numerology.in_carriers(max(offsets)) if target.mask.in_hertz else max(offsets)
+        last = abs(target.mask.offsets(numerology)).max()
         if last > numerology.fft_len / 2:
             lines.append("The mask goes on beyond half the sample rate; --oversample shows more.")
     if plain.met:

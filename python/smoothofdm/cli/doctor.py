@@ -14,8 +14,6 @@ from gnuradio import gr
 
 from .. import paths
 
-_BLOCK = "smoothofdm_smoother.block.yml"
-
 Finding = tuple[str, str | None]  # what was found, and the remedy if it is a fault
 
 
@@ -27,8 +25,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Python      {sys.executable} ({sys.version.split()[0]}, NumPy {np.__version__})")
     print(f"GNU Radio   {gr.version()} in {Path(gr.__file__).parent.parent}")
     print(f"Module      {paths.PACKAGE}")
-    print("Block path  " + "\n            ".join(map(str, _block_path())) + "\n")
-    findings = [*_check_imports(), _check_blocks()]
+    block_path = _block_path()
+    print("Block path  " + "\n            ".join(map(str, block_path)) + "\n")
+    findings = [*_check_imports(), _check_blocks(block_path)]
     for text, remedy in findings:
         print(f"FAULT  {text}\n       To mend it: {remedy}" if remedy else f"ok     {text}")
     return int(any(remedy for _, remedy in findings))
@@ -73,9 +72,9 @@ def _interpreter(script: Path) -> str:
     return (first.startswith("#!") and words and shutil.which(words[0])) or sys.executable
 
 
-def _check_blocks() -> Finding:
+def _check_blocks(block_path: list[Path]) -> Finding:
     ours = paths.share() / "grc/blocks"
-    copies = [folder for folder in _block_path() if (folder / _BLOCK).exists()]
+    copies = [folder for folder in block_path if (folder / paths.BLOCK_FILE).exists()]
     remedy = _export("GRC_BLOCKS_PATH", ours)
     if not copies:
         return f"GRC will not find the blocks: it does not search {ours}.", remedy

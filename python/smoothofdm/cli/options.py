@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ..masks import MASKS
 from ..numerology import PRESETS, Numerology
 
 
@@ -56,7 +57,7 @@ def add_mask(parser: Any) -> None:
     parser.add_argument(
         "--mask",
         metavar="NAME_OR_FILE",
-        help="wifi, lte, dvbt, dvbt-critical, or a CSV file of offset and dB",
+        help=f"{', '.join(MASKS)}, or a CSV file of offset and dB",
     )
 
 

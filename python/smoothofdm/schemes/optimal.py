@@ -5,7 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import Bands, carrier_distance, checked_stopband, default_stopband, sampled_bands
+from ..bands import (
+    Bands,
+    carrier_distance,
+    checked_stopband,
+    default_stopband,
+    runs_of,
+    sampled_bands,
+)
 from ..masks import AclrLimit, EmissionMask, aclr_bands, load_mask
 from ..numerology import Numerology
 from ..values import Array, finite_number, settle
@@ -89,8 +96,7 @@ def _masked_bands(mask: EmissionMask, numerology: Numerology) -> Bands:
     """Where a mask binds, a spacing or more from the carriers."""
     grid = np.linspace(-0.5, 0.5, 4 * numerology.fft_len + 1) * numerology.fft_len
     binds = (mask.limit(grid, numerology) < 0) & (carrier_distance(grid, numerology) >= 1)
-    runs = np.flatnonzero(np.diff(np.r_[False, binds, False])).reshape(-1, 2)
-    bands = tuple((grid[first], grid[end - 1]) for first, end in runs if end - first > 1)
+    bands = tuple((grid[first], grid[end - 1]) for first, end in runs_of(binds) if end - first > 1)
     if not bands:
         raise ValueError(f"mask {mask.name} sets no limit within half the sample rate: oversample")
     return bands
