@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import engine
-from gnuradio.smoothofdm.blocks.base import BATCH_SAMPLES
+from gnuradio.smoothofdm.runtime.block import BATCH_SAMPLES
 from timing import Rate
 
 

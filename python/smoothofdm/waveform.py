@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _kernels, engine
-from .diagnosis import explain
+from .identify.diagnosis import explain
 from .numerology import Numerology
 from .schemes import Scheme
 from .values import Array

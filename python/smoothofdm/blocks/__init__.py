@@ -1,11 +1,15 @@
-"""The GNU Radio blocks: scheduling, tags and messages. The arithmetic is in the kernels."""
+"""What a user can drag: one file for each block. The arithmetic is in the native streams."""
 
-from .level import level_limiter
-from .meter import spectrum_meter
-from .receive import nc_receiver
-from .source import qam_source
-from .trace import spectrum_trace
-from .transmit import burst_smoother, modulator, nc_precoder, ncsp_precoder, smoother
+from .burst_smoother import burst_smoother
+from .level_limiter import level_limiter
+from .modulator import modulator
+from .nc_precoder import nc_precoder
+from .nc_receiver import nc_receiver
+from .ncsp_precoder import ncsp_precoder
+from .qam_source import qam_source
+from .smoother import smoother
+from .spectrum_meter import spectrum_meter
+from .spectrum_trace import spectrum_trace
 
 __all__ = [
     "burst_smoother",

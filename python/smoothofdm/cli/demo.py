@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import analysis, paths
+from .. import analysis
 from ..blocks import nc_precoder, ncsp_precoder, smoother
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme
 from ..values import Array
-from . import report
+from . import paths, report
 
 _SYMBOLS = 600
 _SCHEMES = (Plain(), NC(), NCSP(), LowInterference(), RaisedCosine(72), Optimal(72))

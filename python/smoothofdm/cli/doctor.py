@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gr
 
-from .. import paths
+from . import paths
 
 Finding = tuple[str, str | None]  # what was found, and the remedy if it is a fault
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _kernels, diagnosis, engine
+from .. import _kernels, engine
+from ..identify import diagnosis
 from ..numerology import Numerology
 from ..recordings import Recording, create_recording, open_recording
 from ..schemes import SCHEMES, Scheme, requested_scheme

@@ -8,6 +8,7 @@ import pytest
 import reference
 from gnuradio import blocks, gr
 from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm.blocks.spectrum_meter import PORTS
 from support import (
     PAPER,
     WIFI,
@@ -45,7 +46,7 @@ def measure(samples, meter, ports=()):
 @pytest.mark.parametrize("length", [100_000, 2**18])
 def test_the_figures_and_their_messages(length):
     samples, meter = signal(PAPER, so.NCSP())[:length], so.spectrum_meter(PAPER, mask="lte")
-    messages = measure(samples, meter, ["figures", *so.blocks.meter.PORTS])
+    messages = measure(samples, meter, ["figures", *PORTS])
     figures = meter.figures()
     assert figures["leakage_db"] == pytest.approx(reference.leakage_db(samples, 2048, 156), abs=0.3)
     own = reference.leakage_db(samples, 2048, (-128.5, 127.5))

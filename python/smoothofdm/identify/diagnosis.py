@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import _kernels, engine
-from .numerology import PRESETS, Numerology
-from .schemes import Plain
-from .values import Array
+from .. import _kernels, engine
+from ..numerology import PRESETS, Numerology
+from ..schemes import Plain
+from ..values import Array
 
 # A few steps of an 8-bit converter are silence: by their number, or at a full scale of 1.
 _SILENT_STEPS = 10

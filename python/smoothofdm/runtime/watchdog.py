@@ -6,7 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import _kernels
-from ..diagnosis import evidence_len, explain, locate, name_strays, sound_spectra, stray_carriers
+from ..identify.diagnosis import (
+    evidence_len,
+    explain,
+    locate,
+    name_strays,
+    sound_spectra,
+    stray_carriers,
+)
 from ..numerology import Numerology
 from ..values import Array
 

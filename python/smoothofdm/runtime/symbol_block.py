@@ -3,10 +3,10 @@
 from gnuradio import gr
 
 from .._kernels import Kernel
-from ..diagnosis import evidence_len
+from ..identify.diagnosis import evidence_len
 from ..numerology import Numerology
 from ..values import Array
-from .base import BATCH_SAMPLES, Block
+from .block import BATCH_SAMPLES, Block
 from .framer import Framer
 from .pipe import Pipe
 from .watchdog import Watchdog

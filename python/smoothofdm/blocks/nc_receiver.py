@@ -6,8 +6,8 @@ from gnuradio import gr
 
 from .. import engine
 from ..numerology import Numerology
+from ..runtime.symbol_block import SymbolBlock
 from ..values import whole_number
-from .symbol_block import SymbolBlock
 
 
 class nc_receiver(SymbolBlock, gr.sync_block):

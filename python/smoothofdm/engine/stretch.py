@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from .numerology import Numerology
-from .schemes import LowRank
-from .values import Array
+from ..numerology import Numerology
+from ..schemes import LowRank
+from ..values import Array
 
 _WIDTHS = (16, 32, 48, 64, 96, 128, 160, 192, 256, 320, 352, 416, 512)
 _TOLERANCE = 5e-7  # of the transition's size: about the rounding of float32

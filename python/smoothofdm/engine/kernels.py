@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from . import _kernels
-from .numerology import Numerology
-from .schemes import NC, CrossFade, Design, Scheme, requested_scheme
+from .. import _kernels
+from ..numerology import Numerology
+from ..schemes import NC, CrossFade, Design, Scheme, requested_scheme
 from .stretch import shortest_stretch
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-PACKAGE = Path(__file__).absolute().parent
+PACKAGE = Path(__file__).absolute().parent.parent
 SITE = PACKAGE.parent.parent
 """The folder that must be on Python's path."""
 

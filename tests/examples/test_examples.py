@@ -29,7 +29,7 @@ def without_network():
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("radio")
-    driver = ROOT / "tests/radio/virtual_radio.cc"
+    driver = ROOT / "tests/examples/virtual_radio.cc"
     flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
     subprocess.run(["c++", *flags, driver, "-lSoapySDR", "-o", folder / "virtual.so"], check=True)
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"]
@@ -56,7 +56,7 @@ def compiled(tmp_path_factory):
 @pytest.fixture
 def play(environment, compiled, tmp_path):
     def play(example, scenario, *options):
-        driver = [sys.executable, ROOT / "tests/radio/drive.py", compiled / f"{example}.py"]
+        driver = [sys.executable, ROOT / "tests/examples/drive.py", compiled / f"{example}.py"]
         result = subprocess.run(
             [*without_network(), *driver, scenario, *options],
             cwd=tmp_path,

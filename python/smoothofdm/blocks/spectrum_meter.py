@@ -12,8 +12,8 @@ from .. import analysis
 from ..bands import default_stopband, sampled_bands
 from ..masks import load_mask
 from ..numerology import Numerology
+from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number
-from .base import BATCH_SAMPLES, Block
 
 PORTS = (
     "leakage_db",

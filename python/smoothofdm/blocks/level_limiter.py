@@ -3,8 +3,8 @@
 import numpy as np
 from gnuradio import gr
 
+from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number, whole_number
-from .base import BATCH_SAMPLES, Block
 
 
 class level_limiter(Block, gr.sync_block):

@@ -1,0 +1,1 @@
+"""From samples to a numerology, or why there is none."""
