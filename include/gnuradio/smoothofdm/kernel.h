@@ -1,23 +1,10 @@
 #pragma once
 
 #include <gnuradio/smoothofdm/layout.h>
-#include <gnuradio/smoothofdm/vectors.h>
+#include <gnuradio/smoothofdm/stream.h>
 
 namespace gr::smoothofdm
 {
-
-/// What a kernel found wrong with its input, as bits.
-enum Fault : unsigned {
-    non_finite = 1, ///< a NaN or an infinity
-    foreign = 2,    ///< samples that are not a symbol of this layout
-};
-
-/// What one call did, in complex samples.
-struct Progress {
-    size_t consumed = 0;
-    size_t produced = 0;
-    unsigned faults = 0;
-};
 
 /// Turns whole symbols into whole symbols, and carries its state from call to call.
 /// Input and output must not overlap.

@@ -1,4 +1,5 @@
 // lib/, for Python. No GNU Radio type crosses this boundary.
+#include "samples.h"
 #include <gnuradio/smoothofdm/modulator.h>
 #include <gnuradio/smoothofdm/nc_precoder.h>
 #include <gnuradio/smoothofdm/nc_receiver.h>
@@ -15,8 +16,6 @@ using namespace gr::smoothofdm;
 namespace
 {
 
-// Bound with noconvert(): any other type or stride is refused, never copied.
-using Samples = py::array_t<sample, py::array::c_style>;
 using Factor =
     py::array_t<std::complex<double>, py::array::c_style | py::array::forcecast>;
 using Factors = std::map<size_t, Factor>;
@@ -36,16 +35,9 @@ std::map<size_t, Matrix> to_matrices(const Factors& factors)
     return matrices;
 }
 
-size_t length(const Samples& samples)
-{
-    if (samples.ndim() != 1)
-        throw py::value_error("samples must have one dimension");
-    if (reinterpret_cast<uintptr_t>(samples.data()) % alignof(sample))
-        throw py::value_error("samples must be aligned");
-    return samples.size();
-}
-
-std::tuple<size_t, size_t, unsigned> work(Kernel& kernel, const Samples& in, Samples& out)
+template <class Stage>
+std::tuple<size_t, size_t, unsigned>
+work(Stage& stage, const Samples& in, Samples& out, bool keep_gil)
 {
     const size_t n_in = length(in), n_out = length(out);
     const sample* source = in.data();
@@ -53,8 +45,10 @@ std::tuple<size_t, size_t, unsigned> work(Kernel& kernel, const Samples& in, Sam
     if (n_in && n_out && source < target + n_out && target < source + n_in)
         throw py::value_error("the input and the output overlap");
 
-    const py::gil_scoped_release release;
-    const Progress done = kernel.work(source, n_in, target, n_out);
+    std::optional<py::gil_scoped_release> release;
+    if (!keep_gil)
+        release.emplace();
+    const Progress done = stage.work(source, n_in, target, n_out);
     return {done.consumed, done.produced, done.faults};
 }
 
@@ -104,12 +98,31 @@ PYBIND11_MODULE(_kernels, m)
     py::class_<Projection>(m, "Projection")
         .def(py::init(&projection), "bins"_a, "ending"_a, "opening"_a, "synthesis"_a);
 
+    py::class_<Stream>(m, "Stream")
+        .def("work",
+             &work<Stream>,
+             "source"_a.noconvert(),
+             "target"_a.noconvert(),
+             "keep_gil"_a = false)
+        .def_property_readonly("ready", &Stream::ready)
+        .def_property_readonly("holding", &Stream::holding)
+        .def("flush", &Stream::flush)
+        .def("open_burst", &Stream::open_burst)
+        .def("close_burst", &Stream::close_burst)
+        .def_property_readonly("head_len", &Stream::head_len)
+        .def("burst_len", &Stream::burst_len, "samples"_a)
+        .def("restart", &Stream::restart);
+
     py::class_<Kernel>(m, "Kernel")
         .def_property_readonly("input_len", &Kernel::input_len)
         .def_property_readonly("output_len", &Kernel::output_len)
         .def("tail_len", &Kernel::tail_len, "symbols"_a)
         .def_property_readonly("place", [](Kernel& k) { return k.layout().place(); })
-        .def("work", &work, "source"_a.noconvert(), "target"_a.noconvert())
+        .def("work",
+             &work<Kernel>,
+             "source"_a.noconvert(),
+             "target"_a.noconvert(),
+             "keep_gil"_a = false)
         .def(
             "finish",
             [](Kernel& kernel, Samples& out) {

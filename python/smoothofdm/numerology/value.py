@@ -15,6 +15,7 @@ from .presets import PRESETS
 
 MAX_FFT_LEN = 131072
 MAX_PATTERN_LEN = 1024
+_OPTIONAL = ("sample_rate", "channel_width", "offset", "evm_window")
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +29,9 @@ class Numerology:
             fft_len - 1, in any order, flat or nested. Stored signed and ascending.
         sample_rate: In samples per second. Needed only for figures in Hz or seconds.
         channel_width: The distance to the adjacent channel, in Hz.
+        offset: Every carrier lies this many spacings higher: 0.5 on LTE's uplink.
+        evm_window: The span of FFT timings, in samples and centred in the prefix, at which a
+            conformance test takes the EVM. None is every timing in the prefix.
     """
 
     fft_len: int
@@ -35,6 +39,8 @@ class Numerology:
     carriers: Any
     sample_rate: float | None = None
     channel_width: float | None = None
+    offset: float = 0.0
+    evm_window: int | None = None
 
     def __post_init__(self) -> None:
         fft_len = whole_number("fft_len", self.fft_len, 2, MAX_FFT_LEN)
@@ -90,6 +96,11 @@ class Numerology:
         return self.starts[-1]
 
     @property
+    def frequencies(self) -> Array:
+        """Where the carriers lie, in spacings from DC."""
+        return np.array(self.carriers) + self.offset
+
+    @property
     def reach(self) -> int:
         """The distance of the outermost carrier from DC."""
         return int(max(-self.carriers[0], self.carriers[-1]))
@@ -127,13 +138,19 @@ class Numerology:
         return vectors
 
     def waves(self, symbols: Array, times: Array) -> Array:
-        """``sum_k x[k] exp(j 2 pi k t / fft_len)`` for each row x, at whole ``times``."""
+        """``sum_k x[k] exp(j 2 pi (k + offset) t / fft_len)`` for each row x at whole ``times``."""
         bodies = np.fft.ifft(self.vectors(symbols), norm="forward")
-        return bodies[:, times % self.fft_len]
+        waves = bodies[:, times % self.fft_len]
+        return waves * self.turn(times) if self.offset else waves
+
+    def turn(self, times: Any) -> Array:
+        """What the offset does to every carrier in so many samples."""
+        return np.exp(2j * np.pi * self.offset * np.asarray(times) / self.fft_len)
 
     def phases(self, prefix: int) -> Array:
         """Each carrier's phase at the start of a prefix: the diagonal of the paper's Phi."""
-        return np.exp(-2j * np.pi * (self.bins() * prefix % self.fft_len) / self.fft_len)
+        whole = np.exp(-2j * np.pi * (self.bins() * prefix % self.fft_len) / self.fft_len)
+        return whole * self.turn(-prefix)
 
     def bodies(self, samples: Array) -> Array:
         """What a receiver transforms: each whole symbol without its prefix, as a row."""
@@ -150,7 +167,7 @@ class Numerology:
     def __repr__(self) -> str:
         runs = np.split(self.carriers, np.flatnonzero(np.diff(self.carriers) > 1) + 1)
         carriers = ", ".join(f"range({run[0]}, {run[-1] + 1})" for run in runs)
-        known = [(name, getattr(self, name)) for name in ("sample_rate", "channel_width")]
+        known = [(name, getattr(self, name)) for name in _OPTIONAL]
         extras = "".join(f", {name}={value!r}" for name, value in known if value)
         return f"Numerology({self.fft_len}, {self.cp_len}, [{carriers}]{extras})"
 

@@ -29,11 +29,14 @@ class LowRank:
 
     A correction that fills its symbol is part of the next jump: ``feedback[prefix]`` takes
     the analysis of one jump to what it adds to the analysis of the next.
+
+    The first ``head`` rows of the synthesis lie before the join, in the symbol that ends there.
     """
 
     analysis: Array
     synthesis: dict[int, Array]
     feedback: dict[int, Array] = field(default_factory=dict)
+    head: int = 0
 
 
 Design = CrossFade | LowRank
