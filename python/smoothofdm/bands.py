@@ -1,16 +1,30 @@
 """Stop bands: sets of frequencies, in carrier spacings from DC."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from .numerology import Numerology
 from .values import Array, finite_number
 
 Bands = tuple[tuple[float, float], ...]
 Stopband = float | Bands
 """A number e for |f| >= e, or (low, high) pairs."""
+
+
+class Signal(Protocol):
+    """What a stop band needs to know of a `Numerology`."""
+
+    @property
+    def fft_len(self) -> int: ...
+    @property
+    def frequencies(self) -> Array: ...
+    @property
+    def extent(self) -> tuple[float, float]: ...
+    @property
+    def channel_centre(self) -> float: ...
+    @property
+    def channel_edge(self) -> float | None: ...
 
 
 def checked_stopband(stopband: Any) -> Stopband:
@@ -29,7 +43,7 @@ def checked_stopband(stopband: Any) -> Stopband:
     return bands
 
 
-def sampled_bands(stopband: Any, numerology: Numerology) -> Bands:
+def sampled_bands(stopband: Any, numerology: Signal) -> Bands:
     """The part of a stop band that the sample rate covers, ascending and merged."""
     wanted = checked_stopband(stopband)
     if isinstance(wanted, float):
@@ -51,28 +65,41 @@ def sampled_bands(stopband: Any, numerology: Numerology) -> Bands:
     return tuple(merged)
 
 
-def default_stopband(numerology: Numerology) -> Stopband:
+def default_stopband(numerology: Signal) -> Stopband:
     """Everything outside the channel.
 
     If the channel is unknown or fills the sample rate, it is everything past a guard on each
     side of the carriers: 1/18 of their span as in LTE, at least 4 spacings, and at most a
     third of the empty bins.
     """
-    fft_len, edge = numerology.fft_len, numerology.channel_edge
-    if edge is not None and numerology.reach + 1 <= edge < fft_len / 2:
-        return float(edge)
-    lowest, highest = numerology.carriers[0], numerology.carriers[-1]
-    span = highest - lowest
+    fft_len, centre, edge = numerology.fft_len, numerology.channel_centre, numerology.channel_edge
+    lowest, highest = numerology.extent
+    if edge is not None and max(centre - lowest, highest - centre) + 1 <= edge < fft_len / 2:
+        if centre == 0:
+            return float(edge)
+        return wrapped(centre + edge, centre - edge + fft_len, numerology)
+    span = round(highest - lowest)
     if fft_len - span < 2:
         raise ValueError("the carriers fill the FFT and leave no stop band: oversample")
     guard = min(max(span / 18, 4), (fft_len - span) / 3)
-    low, high = highest + guard, lowest + fft_len - guard
-    return sampled_bands(((low, high), (low - fft_len, high - fft_len)), numerology)
+    return wrapped(highest + guard, lowest + fft_len - guard, numerology)
 
 
-def carrier_distance(frequencies: Any, numerology: Numerology) -> Array:
-    """How far each frequency is from the nearest carrier or its alias."""
-    carriers, fft_len = np.array(numerology.carriers), numerology.fft_len
+def wrapped(low: float, high: float, numerology: Signal) -> Bands:
+    """Where a band and its aliases fall in the sampled band."""
+    shifts = numerology.fft_len * np.arange(-2, 3)
+    return sampled_bands([(low + shift, high + shift) for shift in shifts], numerology)
+
+
+def folded(frequencies: Any, fft_len: int) -> Array:
+    """The alias of each frequency that lies from -fft_len / 2 up to fft_len / 2."""
+    return np.asarray(frequencies - fft_len * np.floor(np.divide(frequencies, fft_len) + 0.5))
+
+
+def carrier_distance(frequencies: Any, numerology: Signal) -> Array:
+    """How far each frequency in the sampled band is from the nearest carrier or its alias."""
+    fft_len = numerology.fft_len
+    carriers = np.sort(folded(numerology.frequencies, fft_len))
     return distance_to(np.r_[carriers[-1] - fft_len, carriers, carriers[0] + fft_len], frequencies)
 
 

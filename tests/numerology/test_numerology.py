@@ -23,6 +23,14 @@ def test_carriers_are_read_as_gnu_radio_users_write_them():
         ("lte-5", 15e3, 300, 0.5e-3),
         ("lte-15", 15e3, 900, 0.5e-3),
         ("lte-20", 15e3, 1200, 0.5e-3),
+        ("LTE-10-UL", 15e3, 600, 0.5e-3),
+        ("srsran-5", 15e3, 300, 0.5e-3),
+        ("srsran-15-ul", 15e3, 900, 0.5e-3),
+        ("802.11n-20", 312.5e3, 56, 4e-6),
+        ("wifi-ac-40", 312.5e3, 114, 4e-6),
+        ("wifi-ax-20", 78.125e3, 242, 13.6e-6),
+        ("DVB-T2-32K-ext", 1 / 3584e-6, 27841, 3612e-6),
+        ("dab", 1e3, 1536, 2552 / 2.048e6),
         ("nr-20", 30e3, 612, 0.5e-3),
         ("nr-100", 30e3, 3276, 0.5e-3),
         ("dvbt-2k", 1 / 224e-6, 1705, 231e-6),
@@ -35,6 +43,19 @@ def test_presets_have_their_standards_timing(name, spacing, carriers, seconds):
         assert numerology.sample_rate / numerology.fft_len == pytest.approx(spacing)
         assert numerology.period / numerology.sample_rate == pytest.approx(seconds)
         assert len(numerology.carriers) == carriers
+
+
+def test_a_guard_interval():
+    assert so.Numerology.preset("dvbt-2k", guard="1/4").cp_len == 512
+    assert so.Numerology.preset("dvbt2-8k-ext", 2, guard=19 / 256).cp_len == 2 * 608
+
+
+def test_the_evm_window_is_centred_in_the_shortest_prefix():
+    assert so.Numerology.preset("lte-20").timings == range(4, 141)
+    assert so.Numerology.preset("lte-5-ul", 3).evm_window == 96
+    assert so.Numerology.preset("lte-5-ul", 3).offset == 0.5
+    assert WIFI.timings == range(17)
+    assert dataclasses.replace(so.Numerology.preset("lte-20", 2), cp_len=64).evm_window is None
 
 
 def test_values_are_frozen_and_their_repr_makes_them():
@@ -64,6 +85,12 @@ def test_values_are_frozen_and_their_repr_makes_them():
         (lambda: so.Numerology(64, 16, [1], sample_rate=np.nan), "sample_rate"),
         (lambda: so.Numerology(64, 16, [26], 20e6, 20), "in Hz"),
         (lambda: so.Numerology.preset("lte"), "lte-20"),
+        (lambda: so.Numerology.preset("wifi", 257), "1 to 256"),
+        (lambda: so.Numerology.preset("wifi", guard="1/4"), "DVB"),
+        (lambda: so.Numerology.preset("dvbt-2k", guard="1/128"), "1/32, 1/16, 1/8, 1/4"),
+        (lambda: so.Numerology(64, 16, [1], offset=np.nan), "offset"),
+        (lambda: so.Numerology(64, 16, [1], offset="0.5"), "offset"),
+        (lambda: so.Numerology(64, 16, [1], evm_window=17), "1 to 16"),
         (lambda: so.LowInterference(-1), "order"),
         (lambda: so.NC(10**9), "0 to 16"),
         (lambda: so.LowInterference(length=1), "length"),

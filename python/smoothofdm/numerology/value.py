@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,11 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from ..bands import folded
 from ..values import Array, finite_number, settle, whole_number
-from .presets import PRESETS
+from .presets import PRESETS, StandardWindow, guard_prefix, preset_name
 
 MAX_FFT_LEN = 131072
 MAX_PATTERN_LEN = 1024
+MAX_OVERSAMPLE = 256
+_WIDEST_HOLE = 6  # spacings from one carrier to the next across a signal's unused centre
 _OPTIONAL = ("sample_rate", "channel_width", "offset", "evm_window")
 
 
@@ -49,31 +54,43 @@ class Numerology:
             fft_len=fft_len,
             cp_len=_prefix_pattern(self.cp_len, fft_len),
             carriers=_carrier_set(self.carriers, fft_len),
+            offset=_offset(self.offset),
         )
+        settle(self, evm_window=_window(self.evm_window, min(self.prefixes)))
         for name in ("sample_rate", "channel_width"):
             if (value := getattr(self, name)) is not None:
                 settle(self, **{name: finite_number(name, value, positive=True)})
-        if self.channel_width is not None and self.reach > self.in_carriers(self.channel_width) / 2:
+        if self.channel_edge is not None and max(np.ptp(self.extent), 1) > 2 * self.channel_edge:
             raise ValueError(
                 f"a channel of {self.channel_width:g} Hz is narrower than the carriers: "
                 "give channel_width and sample_rate in Hz"
             )
 
     @classmethod
-    def preset(cls, name: str, oversample: int = 1) -> Numerology:
-        """A well-known numerology: one of ``PRESETS``. See `oversampled`."""
-        if not isinstance(name, str) or name not in PRESETS:
-            raise ValueError(f"there is no preset {name!r}: use one of {', '.join(PRESETS)}")
-        return cls(*PRESETS[name]).oversampled(oversample)
+    def preset(cls, name: str, oversample: int = 1, guard: str | float | None = None) -> Numerology:
+        """A well-known numerology.
+
+        Args:
+            name: One of ``PRESETS``, in any case.
+            oversample: See `oversampled`.
+            guard: For the DVB presets, the guard interval, such as "1/4" or 0.25.
+        """
+        fft_len, cp_len, *rest = PRESETS[preset_name(name)]
+        cp_len = cp_len if guard is None else guard_prefix(name, guard)
+        return cls(fft_len, cp_len, *rest).oversampled(oversample)
 
     def oversampled(self, factor: int) -> Numerology:
         """The same signal at ``factor`` times the sample rate, which shows more of its skirts."""
-        factor = whole_number("oversample", factor, 1, MAX_FFT_LEN // self.fft_len)
+        most = min(MAX_OVERSAMPLE, MAX_FFT_LEN // self.fft_len)
+        factor, window = whole_number("oversample", factor, 1, most), self.evm_window
+        if factor == 1:
+            return self
         return replace(
             self,
             fft_len=self.fft_len * factor,
             cp_len=[prefix * factor for prefix in self.prefixes],
             sample_rate=self.sample_rate and self.sample_rate * factor,
+            evm_window=window and type(window)(window * factor),
         )
 
     def rotated(self, place: int) -> Numerology:
@@ -97,18 +114,54 @@ class Numerology:
 
     @property
     def frequencies(self) -> Array:
-        """Where the carriers lie, in spacings from DC."""
+        """Where the carriers lie, in spacings from DC. An offset may take them past fft_len / 2."""
         return np.array(self.carriers) + self.offset
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The lowest and the highest carrier, in spacings from DC.
+
+        Carriers may wrap round the end of the sampled band. One of the two then lies beyond it.
+        """
+        low, high = self.carriers[0], self.carriers[-1]
+        gaps, outside = np.diff(self.carriers), low + self.fft_len - high
+        if outside <= _WIDEST_HOLE and gaps.max(initial=0) > 2 * outside:
+            last = int(gaps.argmax())
+            low, high = self.carriers[last + 1], self.carriers[last] + self.fft_len
+        middle = (low + high) / 2 + self.offset
+        shift = self.offset - self.fft_len * round(middle / self.fft_len)
+        return low + shift, high + shift
 
     @property
     def reach(self) -> int:
-        """The distance of the outermost carrier from DC."""
-        return int(max(-self.carriers[0], self.carriers[-1]))
+        """The distance of the outermost carrier from DC, rounded up."""
+        return math.ceil(abs(folded(self.frequencies, self.fft_len)).max())
+
+    @property
+    def channel_centre(self) -> float:
+        """The middle of the channel, in spacings from DC.
+
+        It is DC, or moves with an offset of a spacing or more. If the carriers would then lie
+        outside the channel, or its width is unknown and they lie to one side, it is their middle.
+        """
+        low, high = self.extent
+        middle = (low + high) / 2
+        centre = self.offset if abs(self.offset) >= 1 else 0.0
+        centre -= self.fft_len * round((centre - middle) / self.fft_len)
+        room = high - low if self.channel_edge is None else self.channel_edge
+        return centre if max(centre - low, high - centre) <= room else middle
 
     @property
     def channel_edge(self) -> float | None:
-        """Where the adjacent channel begins, in carrier spacings from DC."""
+        """Where the adjacent channel begins, in carrier spacings from `channel_centre`."""
         return self.channel_width and self.in_carriers(self.channel_width) / 2
+
+    @property
+    def timings(self) -> range:
+        """The FFT timings at which the EVM counts: how many samples early each is taken."""
+        shortest = min(self.prefixes)
+        spare = 0 if self.evm_window is None else (shortest - self.evm_window) // 2
+        return range(spare, shortest - spare + 1)
 
     def in_carriers(self, hertz: Any) -> Any:
         """A frequency in carrier spacings."""
@@ -152,9 +205,13 @@ class Numerology:
         whole = np.exp(-2j * np.pi * (self.bins() * prefix % self.fft_len) / self.fft_len)
         return whole * self.turn(-prefix)
 
-    def bodies(self, samples: Array) -> Array:
-        """What a receiver transforms: each whole symbol without its prefix, as a row."""
-        ends = self.span(np.arange(1, self.symbols_in(len(samples)) + 1))
+    def bodies(self, samples: Array, early: int = 0) -> Array:
+        """What a receiver transforms: fft_len samples of each whole symbol, as a row.
+
+        They end ``early`` samples before the symbol does.
+        """
+        early = whole_number("early", early, 0, min(self.prefixes))
+        ends = self.span(np.arange(1, self.symbols_in(len(samples)) + 1)) - early
         if not len(ends):
             return np.zeros((0, self.fft_len), samples.dtype)
         return np.lib.stride_tricks.sliding_window_view(samples, self.fft_len)[ends - self.fft_len]
@@ -170,6 +227,21 @@ class Numerology:
         known = [(name, getattr(self, name)) for name in _OPTIONAL]
         extras = "".join(f", {name}={value!r}" for name, value in known if value)
         return f"Numerology({self.fft_len}, {self.cp_len}, [{carriers}]{extras})"
+
+
+def _offset(offset: Any) -> float:
+    real = isinstance(offset, numbers.Real) and not isinstance(offset, bool)
+    if real and abs(offset) <= MAX_FFT_LEN:
+        return float(offset)
+    raise ValueError(
+        f"offset is {offset!r}: use a number of carrier spacings, not of Hz, up to {MAX_FFT_LEN}"
+    )
+
+
+def _window(window: int | None, shortest_prefix: int) -> int | None:
+    if isinstance(window, StandardWindow):
+        return window if window <= shortest_prefix else None
+    return None if window is None else whole_number("evm_window", window, 1, shortest_prefix)
 
 
 def _nested(value: object) -> bool:
