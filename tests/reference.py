@@ -14,15 +14,26 @@ def prefix_of(numerology, i):
     return int(pattern[i % len(pattern)])
 
 
+def tones(numerology):
+    """The carriers' frequencies k, with the offset in them, and the FFT length M."""
+    return np.array(numerology.carriers) + numerology.offset, numerology.fft_len
+
+
 def waves(k, M, m):
     return np.exp(2j * np.pi * np.outer(m, k) / M)
 
 
 def symbol(x, k, M, C):
     """Eq. 1."""
-    bins = np.zeros(M, complex)
-    bins[k] = x
-    return (M * np.fft.ifft(bins))[np.arange(-C, M)]
+    bins, m = np.zeros(M, complex), np.arange(-C, M)
+    offset = k[0] % 1
+    bins[np.round(k - offset).astype(int) % M] = x
+    return (M * np.fft.ifft(bins))[m] * np.exp(2j * np.pi * offset * m / M)
+
+
+def jump(previous, x, k, M, C):
+    """After Eq. 3. The symbol before has turned by its offset when it ends."""
+    return np.exp(2j * np.pi * (k % 1)) * previous - Phi(k, M, C) * x
 
 
 def Phi(k, M, C):
@@ -41,12 +52,12 @@ def scale(k):
 
 def nc_precode(symbols, numerology, N):
     """Eq. 3."""
-    k, M = np.array(numerology.carriers), numerology.fft_len
+    k, M = tones(numerology)
     a, inverse = A(k, N), np.linalg.pinv(A(k, N))
     sent = np.array(symbols, complex)
     for i in range(1, len(sent)):
-        phi = Phi(k, M, prefix_of(numerology, i))
-        sent[i] += phi.conj() * (inverse @ (a @ (sent[i - 1] - phi * sent[i])))
+        C = prefix_of(numerology, i)
+        sent[i] += Phi(k, M, C).conj() * (inverse @ (a @ jump(sent[i - 1], sent[i], k, M, C)))
     return sent
 
 
@@ -103,7 +114,7 @@ def raised_cosine(k, M, L):
 
 def transition(numerology, scheme, C):
     """T for a symbol with the prefix C."""
-    k, M = np.array(numerology.carriers), numerology.fft_len
+    k, M = tones(numerology)
     L = getattr(scheme, "length", None) or int(np.min(numerology.cp_len))
     match type(scheme).__name__:
         case "LowInterference":
@@ -121,7 +132,7 @@ def transition(numerology, scheme, C):
 
 def transmit(symbols, numerology, scheme, tail=False):
     """Eq. 11. ``scheme`` may be a list, with one for each symbol."""
-    k, M = np.array(numerology.carriers), numerology.fft_len
+    k, M = tones(numerology)
     if type(scheme).__name__ == "NC":
         symbols = nc_precode(symbols, numerology, scheme.order)
     schemes = scheme if isinstance(scheme, list) else [scheme] * (len(symbols) + 1)
@@ -131,7 +142,7 @@ def transmit(symbols, numerology, scheme, tail=False):
         C = prefix_of(numerology, i)
         if (schemes[i], C) not in known:
             known[schemes[i], C] = transition(numerology, schemes[i], C)
-        w = known[schemes[i], C] @ (previous - Phi(k, M, C) * x)
+        w = known[schemes[i], C] @ jump(previous, x, k, M, C)
         y = symbol(x, k, M, C)
         y[: len(w)] += w
         pieces.append(y if i < len(symbols) else w)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import reference
@@ -30,6 +32,7 @@ def test_the_exact_spectrum_is_the_sum_of_the_reference_pulses(seed):
     numerology = random_numerology(rng)
     while numerology.fft_len > 100:
         numerology = random_numerology(rng)
+    numerology = replace(numerology, offset=[0, 0.5, rng.uniform(-90, 90)][seed % 3])
     scheme = random_scheme(rng, numerology) if seed % 4 else so.NC(seed % 3)
     places, count, size = len(numerology.prefixes), len(numerology.carriers), 4 * numerology.fft_len
     energy = np.zeros(size)
@@ -45,6 +48,15 @@ def test_the_exact_spectrum_is_the_sum_of_the_reference_pulses(seed):
     expected = np.fft.fftshift(energy) / (size * numerology.period)
     power = analysis.exact_spectrum(numerology, scheme, 4).power
     assert power == pytest.approx(expected, rel=1e-3, abs=1e-12 * expected.max())
+
+
+@pytest.mark.parametrize("offset", [0, 0.5, -41.3])
+def test_the_receiver_finds_the_data_at_any_timing(offset):
+    numerology = so.Numerology(64, (20, 16), range(-20, 12), offset=offset)
+    symbols = qam(numerology, 5)
+    samples = reference.transmit(symbols, numerology, so.Plain())
+    for early in (0, 7, 16):
+        assert analysis.demodulate(samples, numerology, early) == pytest.approx(symbols, abs=1e-9)
 
 
 def test_welch_takes_samples_in_any_pieces():

@@ -1,5 +1,7 @@
 """The optimal transition, judged by what the blocks put out."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import reference
@@ -66,6 +68,34 @@ def test_the_defaults():
     assert so.Optimal().bands(WIFI) == ((-32, -30), (30, 32))
     lopsided = so.Numerology(128, 16, range(10, 41))
     assert so.Optimal().bands(lopsided) == ((-64, 6), (44, 64))
+
+
+@pytest.mark.parametrize(
+    ("numerology", "bands"),
+    [
+        (so.Numerology(64, 16, WIFI.carriers, offset=20), [-14, -10]),
+        (so.Numerology(64, 16, np.add(WIFI.carriers, 32)), [-2, 2]),
+        (so.Numerology(128, 16, range(50, 81)), [-44, 46]),
+        (so.Numerology(128, 16, range(20, 41), 128, 30), [-64, 15, 45, 64]),
+        (so.Numerology(128, 16, range(-10, 11), 128, 30, offset=-188), [-45, 53]),
+        (so.Numerology(128, 16, range(2, 11), 128, 30), [-64, -15, 15, 64]),
+        (so.Numerology.preset("lte-1.4-ul"), [-64, -140 / 3, 140 / 3, 64]),
+    ],
+)
+def test_the_default_stop_band_follows_carriers_off_centre(numerology, bands):
+    assert np.ravel(so.Optimal().bands(numerology)) == pytest.approx(bands)
+
+
+@pytest.mark.parametrize("offset", [0.5, -7.25, 300.1])
+def test_a_shifted_signal_is_as_clean(offset):
+    def cleanness(numerology):
+        scheme = so.Optimal(12)
+        samples = reference.transmit(qam(numerology, 400), numerology, scheme, tail=True)
+        unshifted = samples * numerology.turn(-np.arange(len(samples)))
+        return reference.leakage_db(unshifted, 512, 168)
+
+    centred = so.Numerology(512, (40, 36), range(-150, 151))
+    assert cleanness(replace(centred, offset=offset)) == pytest.approx(cleanness(centred), abs=1)
 
 
 def leakage(numerology, scheme, band):

@@ -40,9 +40,20 @@ PROFILES = {
 }
 
 
-def demodulate(samples: Array, numerology: Numerology) -> Array:
-    """The carriers of each whole symbol, as a stock receiver finds them."""
-    return np.fft.fft(numerology.bodies(samples), norm="forward")[:, numerology.bins()]
+def demodulate(samples: Array, numerology: Numerology, early: int = 0) -> Array:
+    """The carriers of each whole symbol, as a stock receiver finds them.
+
+    It takes each FFT ``early`` samples before the symbol's end, and undoes that delay.
+    """
+    carriers = on_carriers(numerology.bodies(samples, early), numerology)
+    return carriers / numerology.phases(early) if early else carriers
+
+
+def on_carriers(rows: Array, numerology: Numerology) -> Array:
+    """The amplitude of each carrier in rows of fft_len samples, or fewer and then zeros."""
+    if numerology.offset:
+        rows = rows * numerology.turn(-np.arange(rows.shape[-1]))
+    return np.fft.fft(rows, numerology.fft_len, norm="forward")[..., numerology.bins()]
 
 
 def delayed(samples: Array, delay: int) -> Array:
@@ -78,7 +89,7 @@ def interference_db(
     error = 0.0
     if taps is not None:
         samples = np.convolve(samples, taps)[: len(samples)]
-        response = np.fft.fft(taps, numerology.fft_len)[numerology.bins()]
+        response = numerology.fft_len * on_carriers(np.asarray(taps), numerology)
     for delay in set(delays):
         received = demodulate(delayed(samples, delay), numerology)
         received /= response * numerology.phases(delay)

@@ -68,7 +68,8 @@ def _change(numerology: Numerology, design: LowRank, prefixes: tuple[int, ...], 
     rank of its vectors can be chosen to cause no jump at either end.
     """
     fft_len, prefix = numerology.fft_len, prefixes[0]
-    opening, ending = design.analysis * numerology.phases(prefix), design.analysis
+    opening = design.analysis * numerology.phases(prefix)
+    ending = design.analysis * numerology.turn(fft_len)
     data = np.linalg.qr(np.vstack([opening, ending]).conj().T)[0]
     plain = np.zeros((data.shape[1], size), complex)
     _add_wrapped(plain, 0, numerology.waves(data.T, np.arange(-prefix, fft_len)))

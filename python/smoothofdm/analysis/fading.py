@@ -10,7 +10,7 @@ from ..numerology import Numerology
 from ..schemes import NC, Scheme
 from ..values import Array
 from ..waveform import modulate
-from .channels import DelayProfile, delayed
+from .channels import DelayProfile, delayed, on_carriers
 from .qam import QAM16, qam_bits, random_qam
 
 _ONES = np.array([bits.bit_count() for bits in range(16)], np.uint8)
@@ -72,7 +72,7 @@ def bit_errors(
 def _through_paths(samples: Array, delays: Array, fades: Array, numerology: Numerology) -> Array:
     paths = (numerology.bodies(delayed(samples, delay)) for delay in delays)
     bodies = sum(path * fade[:, None] for path, fade in zip(paths, fades.T, strict=True))
-    return np.fft.fft(bodies, norm="forward")[:, numerology.bins()].astype(np.complex64)
+    return on_carriers(np.asarray(bodies), numerology).astype(np.complex64)
 
 
 def _recover(symbols: Array, numerology: Numerology, link: Link) -> Array:

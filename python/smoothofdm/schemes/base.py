@@ -1,7 +1,7 @@
 """What every scheme is, and the two forms that its design can take.
 
-The jump at the start of symbol i is ``d = x[i-1] - Phi x[i]``, and the first samples of that
-symbol gain ``T d``. A scheme only designs T.
+The jump at the start of symbol i is ``d = exp(j 2 pi offset) x[i-1] - Phi x[i]``, and the
+samples at that join gain ``T d``. A scheme only designs T.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from ..values import Array, whole_number
 
 @dataclass(frozen=True)
 class CrossFade:
-    """``T[t, k] = fade[t] exp(j 2 pi k t / fft_len)``."""
+    """``T[t, k] = fade[t] exp(j 2 pi (k + offset) t / fft_len)``."""
 
     fade: Array
 

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import Bands, carrier_distance, distance_to
+from ..bands import Bands, carrier_distance, distance_to, folded
 from ..numerology import Numerology
 from ..values import Array
 from .base import synthesize, transition_power
@@ -168,7 +168,8 @@ def _stopped_carriers(
     frequencies: Array, bands: Bands, numerology: Numerology
 ) -> tuple[Array, Array]:
     """H as a thin product, whose right factor has orthonormal rows."""
-    carriers, fft_len = np.array(numerology.carriers), numerology.fft_len
+    fft_len, indices = numerology.fft_len, np.array(numerology.carriers)
+    carriers = folded(numerology.frequencies, fft_len)
     turns = np.exp(2j * np.pi * frequencies / fft_len)[:, None]
 
     def columns(some: Array) -> Array:
@@ -178,7 +179,7 @@ def _stopped_carriers(
     # that thins out with that distance spans all of its columns.
     edges = np.sort(np.add.outer([-fft_len, 0, fft_len], np.ravel(bands)), axis=None)
     progress = np.cumsum(
-        np.gradient(np.r_[carriers, carriers[-1] + 1])[:-1] / distance_to(edges, carriers)
+        np.gradient(np.r_[indices, indices[-1] + 1])[:-1] / distance_to(edges, carriers)
     )
     _, picks = np.unique(np.floor(32 * progress), return_index=True)
     sample = carriers if len(carriers) <= 256 else carriers[np.r_[picks, -1]]

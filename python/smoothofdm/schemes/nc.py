@@ -36,8 +36,9 @@ class NC(Scheme):
         basis, _ = orthonormal_polynomials(self.order, numerology)
         prefixes = set(numerology.prefixes)
         longest = synthesize(basis, numerology.fft_len + max(prefixes), numerology)
+        ending = basis.T * numerology.turn(numerology.fft_len)
         return LowRank(
             analysis=basis.T,
             synthesis={prefix: longest[: numerology.fft_len + prefix] for prefix in prefixes},
-            feedback={prefix: basis.T * numerology.phases(-prefix) @ basis for prefix in prefixes},
+            feedback={prefix: ending * numerology.phases(-prefix) @ basis for prefix in prefixes},
         )

@@ -10,6 +10,7 @@ from ..bands import (
     carrier_distance,
     checked_stopband,
     default_stopband,
+    folded,
     runs_of,
     sampled_bands,
 )
@@ -68,13 +69,14 @@ class Optimal(Scheme):
         else:
             stopband = self.stopband or default_stopband(numerology)
         bands = sampled_bands(stopband, numerology)
-        carriers = np.array(numerology.carriers)
+        carriers = folded(numerology.frequencies, numerology.fft_len)
+        lowest, highest = numerology.extent
         for low, high in bands:
             covers = ((low <= carriers) & (carriers <= high)).any()
             if covers or carrier_distance(np.array([low, high]), numerology).min() < _LEAST_GAP:
                 raise ValueError(
                     f"the stop band from {low:g} to {high:g} touches a carrier: keep it at least "
-                    f"{_LEAST_GAP} spacings from them (they span {carriers[0]} to {carriers[-1]})"
+                    f"{_LEAST_GAP} spacings from them (they span {lowest:g} to {highest:g})"
                 )
         return bands
 
