@@ -170,6 +170,7 @@ BAD_INPUTS = {
     "in.sigmf-data not SigMF": lambda: (write_sigmf(), cut("in.sigmf-meta", 30)),
     "in.sigmf cut off": lambda: (write_sigmf().archive("in.sigmf"), cut("in.sigmf", 50_000)),
     "in.wav --format": lambda: SAMPLES.tofile("in.wav"),
+    "in.iq --format": lambda: SAMPLES.tofile("in.iq"),
     "in.cf32 No such file": lambda: None,
     "in.cf32 silent": lambda: (0 * SAMPLES).tofile("in.cf32"),
     "in.cf32 not this numerology": lambda: plain(qam(WIFI, 999), WIFI).tofile("in.cf32"),

@@ -1,7 +1,21 @@
 """IQ files of any size, read and written in constant memory."""
 
-from .formats import FORMATS, format_of
-from .reader import Recording, open_recording
-from .writer import Writer, create_recording
+from .formats import FORMATS, RAW, STANDARD_STREAM, format_of
+from .reader import open_recording
+from .recording import Recording
+from .replacing import check_replaceable, replacing
+from .writer import Writer, create_recording, output_encoding
 
-__all__ = ["FORMATS", "Recording", "Writer", "create_recording", "format_of", "open_recording"]
+__all__ = [
+    "FORMATS",
+    "RAW",
+    "STANDARD_STREAM",
+    "Recording",
+    "Writer",
+    "check_replaceable",
+    "create_recording",
+    "format_of",
+    "open_recording",
+    "output_encoding",
+    "replacing",
+]
