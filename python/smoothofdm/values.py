@@ -1,4 +1,4 @@
-"""Array types, and the checks that every frozen value makes of its parameters."""
+"""The version, array types, and the checks that every frozen value makes of its parameters."""
 
 import math
 import numbers
@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+VERSION = "1.0.0"
 
 Array = NDArray[Any]
 

@@ -1,21 +1,31 @@
 """The smoothofdm command. Each subcommand is a module with ``configure`` and ``run``."""
 
 import argparse
+import os
 import signal
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
+from ..values import VERSION
 from . import demo, design, doctor, measure, reproduce, smooth
 
 _FAILED = 2
-_INTERRUPTED = 130
+_INTERRUPTED = 128 + signal.SIGINT
+_READER_LEFT = 128 + signal.SIGPIPE
+
+
+class _Parser(argparse.ArgumentParser):
+    """Its errors are one line, as all others are."""
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(_FAILED, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 on success, 1 if a target or a check was missed, and 2 on an error."""
-    parser = argparse.ArgumentParser(
-        prog="smoothofdm", description="Removes the sidelobes of an OFDM transmitter."
-    )
+    parser = _Parser(prog="smoothofdm", description="Removes the sidelobes of an OFDM transmitter.")
+    parser.add_argument("--version", action="version", version=f"smoothofdm {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (demo, design, smooth, measure, reproduce, doctor):
         name = module.__name__.rpartition(".")[2]
@@ -27,12 +37,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Being killed then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return arguments.run(arguments)
+        status: int = arguments.run(arguments)
+        print(end="", flush=True)
+        return status
     except KeyboardInterrupt:
         return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python's last flush fails too
+        return _READER_LEFT
     except OSError as error:
         problem = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except ValueError as error:
         problem = str(error)
-    print(f"{arguments.prog}: {problem}", file=sys.stderr)
+    print(f"{arguments.prog}: {' '.join(problem.splitlines())}", file=sys.stderr)
     return _FAILED

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..recordings import FORMATS, format_of
+from ..recordings import FORMATS, RAW, STANDARD_STREAM, format_of
 
 CHUNK_SAMPLES = 1 << 19
 
@@ -14,32 +14,54 @@ class _Named(ValueError):
     """A complaint that already names its file."""
 
 
-def add_format(parser: argparse.ArgumentParser) -> None:
+def add_format(parser: argparse.ArgumentParser, output: bool = False) -> None:
     """The format of files whose names do not tell it."""
     parser.add_argument(
         "--format",
         metavar="NAME",
-        help=f"for files whose names tell none or, if all do, for the input: {', '.join(FORMATS)}",
+        help="for - (a pipe) and files whose names tell none or, if all do, for the input: "
+        + ", ".join(FORMATS),
     )
+    if output:
+        parser.add_argument(
+            "--out-format", metavar="NAME", help="for the output; --format is then the input's"
+        )
 
 
-def formats(inputs: Sequence[Path], outputs: Sequence[Path], given: str | None) -> list[str | None]:
-    """The format of each input, then of each output."""
-    given = given and given.lower().removeprefix(".")
-    if given and given not in FORMATS:
-        raise ValueError(f"there is no format {given!r}: use one of {', '.join(FORMATS)}")
-    told = [format_of(path) for path in (*inputs, *outputs)]
-    if given and all(told):
-        return [*[given] * len(inputs), *told[len(inputs) :]]
-    return [one or given for one in told]
+def formats(
+    inputs: Sequence[Path], outputs: Sequence[Path], given: str | None, out: str | None = None
+) -> list[str | None]:
+    """The format of each input, then of each output, from ``--format`` and ``--out-format``."""
+    given, out = _format_named(given), _format_named(out)
+    read, written = [*map(format_of, inputs)], [out or format_of(path) for path in outputs]
+    if given and all(read + written):
+        return [*[given] * len(inputs), *written]
+    read = [one or given for one in read]
+    piped = given or (read[0] if read and read[0] in RAW else None)
+    return read + [
+        one or (piped if path == STANDARD_STREAM else given)
+        for path, one in zip(outputs, written, strict=True)
+    ]
+
+
+def name_of(path: Path, output: bool = False) -> str:
+    """What a message calls a file."""
+    return f"standard {'output' if output else 'input'}" if path == STANDARD_STREAM else str(path)
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Path, output: bool = False) -> Iterator[None]:
     """Puts a file's name before any complaint about "it"."""
     try:
         yield
     except _Named:
         raise
     except ValueError as error:
-        raise _Named(f"{path}: {error}") from None
+        raise _Named(f"{name_of(path, output)}: {error}") from None
+
+
+def _format_named(name: str | None) -> str | None:
+    name = name and name.strip().lower().removeprefix(".")
+    if name and name not in FORMATS:
+        raise ValueError(f"there is no format {name!r}: use one of {', '.join(FORMATS)}")
+    return name

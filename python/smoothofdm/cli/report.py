@@ -1,5 +1,8 @@
 """Tables, plots and progress bars."""
 
+import json
+import sys
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,10 +12,22 @@ import numpy as np
 from ..analysis import Spectrum
 from ..bands import sampled_bands
 from ..masks import AclrLimit, Mask, aclr_bands
+from ..recordings import check_replaceable, replacing
 from ..values import decibels
+from . import files
 
 _NO_ERROR_DB = -110  # an EVM below this is the rounding of float32
 _PLOTTED_POINTS = 2048
+# The kind of file, as `recordings.check_replaceable` knows it, that each suffix stands for.
+_PICTURES = {
+    **{name: name for name in ("png", "pdf", "svg", "jpeg", "tiff", "webp")},
+    "jpg": "jpeg",
+    "tif": "tiff",
+    "ps": "postscript",
+    "eps": "postscript",
+    "svgz": "compressed",
+    "pgf": "text",
+}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -29,11 +44,54 @@ def evm_text(evm_db: float) -> str:
     return f"{evm_db:.1f} dB" if evm_db > _NO_ERROR_DB else "none"
 
 
+def rate_text(rate: Any) -> str:
+    """A sample rate for a message."""
+    return f"{rate / 1e6:.6g} MS/s" if rate >= 1e6 else f"{rate / 1e3:.6g} kS/s"
+
+
+def say(arguments: Any, message: str) -> None:
+    """A line on standard error, which leaves standard output to samples and JSON."""
+    print(f"{arguments.prog}: {message}", file=sys.stderr)
+
+
 def progress(total: int, unit: str) -> Any:
-    """A progress bar on standard error, if that is a terminal."""
+    """A progress bar on standard error, if that is a terminal. A ``total`` of 0 is unknown."""
     from tqdm import tqdm
 
-    return tqdm(total=total, unit=unit, unit_scale=total > 9999, disable=None, leave=False)
+    large = not total or total > 9999
+    return tqdm(total=total, unit=unit, unit_scale=large, disable=None, leave=False)
+
+
+def check_plot(path: Path, inputs: Iterable[Path] = ()) -> Path:
+    """Refuses, before the work is done, a plot that `save_plot` would refuse. Returns its name."""
+    path = Path(path)
+    with files.naming(path):
+        if not path.suffix:
+            check_replaceable(path, ["png"], inputs)
+            path = path.with_name(f"{path.name}.png")
+        kind = _PICTURES.get(path.suffix[1:].lower(), "")
+        check_replaceable(path, [kind], inputs)
+        if not kind:
+            raise ValueError("it is no name for a plot: end it in .png, .pdf or .svg")
+        if not path.parent.is_dir():
+            raise ValueError("its folder does not exist")
+    return path
+
+
+def save_plot(canvas: Any, path: Path) -> None:
+    """Writes a figure whole or not at all, and over nothing but a picture of its kind."""
+    path = check_plot(path)
+    with replacing(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        canvas.savefig(file, format=path.suffix[1:].lower())
+
+
+def save_json(value: Any, path: Path) -> None:
+    """Writes results whole or not at all, and over nothing but JSON."""
+    with files.naming(path):
+        check_replaceable(path, ["json"])
+    with replacing(path) as file:
+        file.write(json.dumps(value, indent=2).encode() + b"\n")
 
 
 def figure(columns: int = 1) -> tuple[Any, Any]:
@@ -86,9 +144,19 @@ def plot_spectra(
         limit = mask.limit(first.frequencies, numerology)
         lines += axes.plot(first.frequencies * scale, limit, "k--", label=f"mask {mask.name}")
     lowest = min(np.percentile(line.get_ydata(), 2) for line in lines)
-    axes.set(title=title, ylim=(max(lowest - 10, -160), 10))
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, fontsize=8, frameon=False)
-    canvas.savefig(path)
+    axes.set(title=_literal(title), ylim=(max(lowest - 10, -160), 10))
+    # A legend drops labels that begin with an underscore, so they are set afterwards.
+    shown = [*lines, *axes.patches[:1]]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12)}
+    legend = axes.legend(shown, ["x"] * len(shown), **place, ncol=2, fontsize=8, frameon=False)
+    for text, artist in zip(legend.get_texts(), shown, strict=True):
+        text.set_text(_literal(artist.get_label()))
+    save_plot(canvas, path)
+
+
+def _literal(text: str) -> str:
+    """Text that Matplotlib will not take for mathematics."""
+    return text.encode(errors="replace").decode().replace("$", r"\$")
 
 
 def _frequency_unit(spectrum: Spectrum) -> tuple[float, str]:
