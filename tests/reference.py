@@ -123,31 +123,56 @@ def transition(numerology, scheme, C):
             return ncsp(k, M, scheme.order, C)
         case "RaisedCosine":
             return raised_cosine(k, M, L)
-        case "Optimal":
-            # No equation fixes this one. test_optimal.py judges the design; here it is a given.
+        case "Optimal" | "TwoSided":
+            # No equation fixes these. tests/schemes judges the designs; here they are a given.
             design = scheme.design(numerology)
             return design.synthesis[C] @ design.analysis
     return np.zeros((0, len(k)))
 
 
+def head(numerology, scheme):
+    """The rows of T that lie before the join."""
+    return scheme.samples(numerology) if type(scheme).__name__ == "TwoSided" else 0
+
+
 def transmit(symbols, numerology, scheme, tail=False):
-    """Eq. 11. ``scheme`` may be a list, with one for each symbol."""
+    """Eq. 11. ``scheme`` may be a list, with one for the join at the start of each symbol.
+
+    With ``tail`` it is a whole burst, from the first join's head to the last one's tail.
+    """
     k, M = tones(numerology)
     if type(scheme).__name__ == "NC":
         symbols = nc_precode(symbols, numerology, scheme.order)
     schemes = scheme if isinstance(scheme, list) else [scheme] * (len(symbols) + 1)
     silence = np.zeros(len(k), complex)
-    known, pieces, previous = {}, [], silence
+    known, pieces, previous = {}, [np.zeros(head(numerology, schemes[0]), complex)], silence
     for i, x in enumerate([*symbols, silence] if tail else symbols):
         C = prefix_of(numerology, i)
         if (schemes[i], C) not in known:
-            known[schemes[i], C] = transition(numerology, schemes[i], C)
-        w = known[schemes[i], C] @ jump(previous, x, k, M, C)
+            known[schemes[i], C] = (
+                transition(numerology, schemes[i], C),
+                head(numerology, schemes[i]),
+            )
+        T, L = known[schemes[i], C]
+        before, w = np.split(T @ jump(previous, x, k, M, C), [L])
+        pieces[-1][len(pieces[-1]) - L :] += before
         y = symbol(x, k, M, C)
         y[: len(w)] += w
         pieces.append(y if i < len(symbols) else w)
         previous = x
-    return np.concatenate(pieces)
+    return np.concatenate(pieces if tail else pieces[1:])
+
+
+def evm_db(samples, symbols, numerology, early=0):
+    """After one complex gain, with each FFT taken ``early``. The outer two symbols are left out."""
+    k, M = tones(numerology)
+    ends = np.cumsum([M + prefix_of(numerology, i) for i in range(len(symbols))])[1:-1]
+    m, offset = np.arange(M) - early, k[0] % 1
+    windows = np.asarray(samples)[ends[:, None] - M + m] * np.exp(-2j * np.pi * offset * m / M)
+    Y = np.fft.fft(np.roll(windows, -early, axis=1))[:, np.round(k - offset).astype(int) % M]
+    X = np.asarray(symbols, complex)[1:-1]
+    error = Y * np.vdot(X, X) / np.vdot(X, Y) - X
+    return 10 * np.log10(np.mean(abs(error) ** 2) / np.mean(abs(X) ** 2) + 1e-30)
 
 
 def leakage_db(samples, M, edge, resolution=8):

@@ -5,7 +5,8 @@ import numpy as np
 from .. import engine
 from ..numerology import Numerology
 from ..schemes import CrossFade, LowRank, Scheme
-from ..schemes.base import synthesize, transition_power
+from ..schemes.base import rising_waves, transition_power
+from ..schemes.timing import TimingErrors, after_gain, fade_errors
 from ..values import Array, decibels
 from .spectrum import Spectrum
 
@@ -45,9 +46,29 @@ def overshoot_db(numerology: Numerology, scheme: Scheme) -> float:
         return float(decibels(np.max(design.fade**2 + (1 - design.fade) ** 2, initial=1)))
     worst = 1.0
     for synthesis in design.synthesis.values():
-        waves = synthesize(design.analysis.conj().T, len(synthesis), numerology)
+        waves = rising_waves(design.analysis, design.head, len(synthesis) - design.head, numerology)
         worst = max(worst, transition_power(design.analysis, synthesis, waves).max())
     return float(decibels(worst))
+
+
+def evm_by_timing_db(numerology: Numerology, scheme: Scheme) -> Array:
+    """The EVM at each of the numerology's `timings`, after one complex gain and no equaliser."""
+    design = engine.design(numerology, scheme)
+    if isinstance(design, CrossFade):
+        errors = fade_errors(numerology, design.fade)
+    elif design.feedback:
+        # NC swaps a few dimensions of the data for others as strong, all through the symbol.
+        share = np.full(len(numerology.timings), len(design.analysis) / len(numerology.carriers))
+        errors = after_gain(2 * share, share)
+    else:
+        length = max(map(len, design.synthesis.values())) - design.head
+        errors = TimingErrors(numerology, design.analysis, design.head, length)(design.synthesis)
+    return np.asarray(decibels(errors))
+
+
+def window_evm_db(numerology: Numerology, scheme: Scheme) -> float:
+    """The EVM at the worst FFT timing, which is what a conformance test reports."""
+    return float(evm_by_timing_db(numerology, scheme).max())
 
 
 def _faded_pulses(numerology: Numerology, prefix: int, fade: Array, size: int) -> Array:
@@ -78,7 +99,7 @@ def _change(numerology: Numerology, design: LowRank, prefixes: tuple[int, ...], 
     jump, start = -opening @ data, 0
     for symbol in range(_NC_LONGEST_ECHO if design.feedback else 2):
         prefix = prefixes[symbol % (len(prefixes) - 1) if design.feedback else symbol]
-        _add_wrapped(added, start, (design.synthesis[prefix] @ jump).T)
+        _add_wrapped(added, start - design.head, (design.synthesis[prefix] @ jump).T)
         jump = design.feedback[prefix] @ jump if design.feedback else 0 * jump
         jump, start = jump + (symbol == 0) * ending @ data, start + fft_len + prefix
         if abs(jump).max() < _NC_DECAY:

@@ -89,11 +89,22 @@ def synthesize(columns: Array, length: int, numerology: Numerology) -> Array:
     return numerology.waves(columns.T, np.arange(length)).T
 
 
+def rising_waves(analysis: Array, head: int, length: int, numerology: Numerology) -> Array:
+    """``E @ analysis^H``, where E holds each carrier's own samples round a join.
+
+    Before the join E is negated, because a transition there takes away from the symbol that it
+    is in by adding the opposite of the jump.
+    """
+    waves = numerology.waves(analysis.conj(), np.arange(-head, length)).T
+    waves[:head] *= -1
+    return waves
+
+
 def transition_power(analysis: Array, synthesis: Array, waves: Array) -> Array:
     """The mean power at each sample of a transition, over that of plain OFDM.
 
-    It is ``mean_k(|T|^2 + |E - T|^2)``, where E holds the carriers' own samples and ``waves``
-    is ``E @ analysis^H``. The rows of ``analysis`` are orthonormal.
+    It is ``mean_k(|T|^2 + |E - T|^2)``, with the E of `rising_waves`, which gives
+    ``waves``. The rows of ``analysis`` are orthonormal.
     """
     excess = (abs(synthesis) ** 2 - (synthesis * waves.conj()).real).sum(axis=1)
     return 1 + 2 * excess / analysis.shape[1]
