@@ -11,6 +11,8 @@ Bands = tuple[tuple[float, float], ...]
 Stopband = float | Bands
 """A number e for |f| >= e, or (low, high) pairs."""
 
+_LEAST_GAP = 0.25
+
 
 class Signal(Protocol):
     """What a stop band needs to know of a `Numerology`."""
@@ -33,7 +35,7 @@ def checked_stopband(stopband: Any) -> Stopband:
         return finite_number("stopband", stopband, positive=True)
     try:
         bands = tuple((float(low), float(high)) for low, high in stopband)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         bands = ()
     if not bands or not all(low < high for low, high in bands):
         raise ValueError(
@@ -83,6 +85,23 @@ def default_stopband(numerology: Signal) -> Stopband:
         raise ValueError("the carriers fill the FFT and leave no stop band: oversample")
     guard = min(max(span / 18, 4), (fft_len - span) / 3)
     return wrapped(highest + guard, lowest + fft_len - guard, numerology)
+
+
+def clear_bands(stopband: Any, numerology: Signal) -> Bands:
+    """`sampled_bands`, or the default ones for None, checked to be clear of the carriers."""
+    bands = sampled_bands(
+        default_stopband(numerology) if stopband is None else stopband, numerology
+    )
+    carriers = folded(numerology.frequencies, numerology.fft_len)
+    lowest, highest = numerology.extent
+    for low, high in bands:
+        covers = ((low <= carriers) & (carriers <= high)).any()
+        if covers or carrier_distance(np.array([low, high]), numerology).min() < _LEAST_GAP:
+            raise ValueError(
+                f"the stop band from {low:g} to {high:g} touches a carrier: keep it at least "
+                f"{_LEAST_GAP} spacings from them (they span {lowest:g} to {highest:g})"
+            )
+    return bands
 
 
 def wrapped(low: float, high: float, numerology: Signal) -> Bands:

@@ -8,7 +8,7 @@ from typing import Any
 from ..masks import AclrLimit, Mask, aclr_bands
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme
-from ..schemes.optimal import MAX_LENGTH
+from ..schemes.aimed import MAX_LENGTH
 from .exact import exact_spectrum
 from .spectrum import Spectrum
 

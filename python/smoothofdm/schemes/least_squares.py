@@ -1,21 +1,23 @@
-"""Designs the optimal transition.
+"""Designs the transition that leaks least.
 
 A carrier k that stops at t = 0 has the spectrum ``H[f, k] = 1 / (exp(j 2 pi (k - f) / M) - 1)``.
 The transition T adds ``F T`` to it, where F is the Fourier transform of its samples, so the
-leakage is ``|H + F T|^2`` over the stop band: linear least squares. A ridge on T bounds the
-overshoot. It is reshaped from round to round, so that it weighs only on the samples that
-need it; for a mask, the frequencies are reweighted towards the worst (Lawson's method).
+leakage is ``|H + F T|^2`` over the stop band: linear least squares. A ridge on T holds its
+bounds, and is reshaped from round to round; for a mask, the frequencies are reweighted towards
+the worst (Lawson's method).
 
 The ridge pulls T towards zero, which keeps its rank low and its echoes weak. Under a very tight
-bound that fails, so a ridge towards the middle of a cross-fade, where the power is least, is
-tried too. It is taken only if it gains 10 dB.
+bound on the overshoot that fails, so a ridge towards the middle of a cross-fade, where the power
+is least, is tried too. It is taken only if it gains 10 dB.
 
 H has a low rank whatever the number of carriers, so all of this is done on a few combinations
 of them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,46 +25,57 @@ import numpy as np
 from ..bands import Bands, carrier_distance, distance_to, folded
 from ..numerology import Numerology
 from ..values import Array
-from .base import synthesize, transition_power
+from .base import rising_waves
+from .bounds import Overshoot, OvershootAndEvm
+
+Limit = Callable[[Array], Array]
 
 _FLOAT32_FLOOR = 1e-14  # leakage that the samples' own rounding would hide
 _RANK_TOLERANCE = 1.02  # what cutting the rank may cost: 0.1 dB
+_ROOM = 0.99  # of each bound; the rest is kept for cutting the rank
 _WORTH_A_FADE = 10
 _LOG_RIDGES = np.arange(-24, 12, 0.5)
 
 
 def least_leakage(
-    numerology: Numerology,
-    length: int,
-    bands: Bands,
-    max_power: float,
-    limit: Callable[[Array], Array] | None = None,
+    numerology: Numerology, length: int, bands: Bands, max_power: float, limit: Limit | None
 ) -> tuple[Array, Array]:
-    """The analysis and the synthesis of the best transition.
+    """The analysis and the synthesis of the best transition that follows the join.
 
     Args:
         max_power: The bound on the mean power at each sample, over that of plain OFDM.
         limit: A mask, as a power density at given frequencies. With one, the aim is the
             widest margin to it rather than the least power in the bands.
     """
-    frequencies, widths = _quadrature(bands, length, numerology)
-    stopped, combinations = _stopped_carriers(frequencies, bands, numerology)
-    mean_symbol = numerology.period / len(numerology.prefixes)
-    problem = _Problem(
-        stopped=stopped,
-        fourier=np.exp(-2j * np.pi * np.outer(frequencies, np.arange(length)) / numerology.fft_len),
-        combinations=combinations,
-        waves=synthesize(combinations.conj().T, length, numerology),
-        shares=2 * widths / (numerology.fft_len * mean_symbol * len(numerology.carriers)),
-        limits=limit(frequencies) if limit else None,
-        max_power=max_power,
-    )
-    best = min(problem.candidates(0 * problem.waves), key=problem.cost)
+    problem = _Problem.of(numerology, np.arange(length), bands, limit)
+    waves = rising_waves(problem.combinations, 0, length, numerology)
+
+    def bounds() -> Overshoot:
+        return Overshoot(problem.combinations, waves, max_power)
+
+    rounds = 12 if length <= 256 else 3
+    best = problem.best(bounds(), 0 * waves, rounds)
     if problem.leakage(best) > _FLOAT32_FLOOR:
-        faded = min(problem.candidates(problem.waves / 2), key=problem.cost)
+        faded = problem.best(bounds(), waves / 2, rounds)
         if _WORTH_A_FADE * problem.cost(faded) < problem.cost(best):
             best = faded
-    return problem.cut_rank(best)
+    return problem.cut_rank(best, bounds())
+
+
+def least_leakage_on_both_sides(
+    numerology: Numerology,
+    length: int,
+    bands: Bands,
+    max_power: float,
+    max_evm: float,
+    limit: Limit | None,
+) -> tuple[Array, Array]:
+    """The same for rows t = -length .. length - 1, with a bound on the squared EVM too."""
+    problem = _Problem.of(numerology, np.arange(-length, length), bands, limit).compressed()
+    bounds = OvershootAndEvm(numerology, problem.combinations, length, max_power, max_evm)
+    rounds = 12 if length <= 64 else 6 if length <= 112 else 4
+    zero = np.zeros((2 * length, len(problem.combinations)), complex)
+    return problem.cut_rank(problem.best(bounds, zero, rounds), bounds, _FLOAT32_FLOOR)
 
 
 @dataclass(frozen=True)
@@ -72,10 +85,35 @@ class _Problem:
     stopped: Array  # H
     fourier: Array  # F
     combinations: Array
-    waves: Array  # each combination's own samples
     shares: Array  # takes the density at each frequency to its share of the total power
     limits: Array | None
-    max_power: float
+
+    @classmethod
+    def of(
+        cls, numerology: Numerology, times: Array, bands: Bands, limit: Limit | None
+    ) -> _Problem:
+        # Rows on both sides of the join fade away from it, and need fewer frequencies.
+        frequencies, widths = _quadrature(bands, len(times) + 0.6 * times[0], numerology)
+        stopped, combinations = _stopped_carriers(frequencies, bands, numerology)
+        mean_symbol = numerology.period / len(numerology.prefixes)
+        return cls(
+            stopped=stopped,
+            fourier=np.exp(-2j * np.pi * np.outer(frequencies, times) / numerology.fft_len),
+            combinations=combinations,
+            shares=2 * widths / (numerology.fft_len * mean_symbol * len(numerology.carriers)),
+            limits=limit(frequencies) if limit else None,
+        )
+
+    def compressed(self) -> _Problem:
+        """The same leakage from fewer rows. A mask needs its frequencies kept apart."""
+        if self.limits is not None:
+            return self
+        system = np.sqrt(self.shares)[:, None] * np.hstack([self.fourier, self.stopped])
+        _, singular, right = np.linalg.svd(np.linalg.qr(system, mode="r"), full_matrices=False)
+        rows = (singular[:, None] * right)[singular > 1e-12 * singular[0]]
+        shares = np.full(len(rows), self.shares.sum() / len(rows))
+        fourier, stopped = np.hsplit(rows / np.sqrt(shares[0]), [self.fourier.shape[1]])
+        return replace(self, stopped=stopped, fourier=fourier, shares=shares)
 
     def density(self, transition: Array) -> Array:
         return (abs(self.stopped + self.fourier @ transition) ** 2).sum(axis=1)
@@ -88,32 +126,29 @@ class _Problem:
             return self.leakage(transition)
         return float(max(self.density(transition) / self.limits))
 
-    def power(self, transition: Array) -> Array:
-        return transition_power(self.combinations, transition, self.waves)
+    def best(self, bounds: Overshoot, centre: Array, rounds: int) -> Array:
+        return min(self.candidates(bounds, centre, rounds), key=self.cost)
 
-    def candidates(self, centre: Array) -> Iterator[Array]:
-        """Transitions within the overshoot bound, one for each round."""
-        length = self.fourier.shape[1]
-        shape = np.ones(length)
+    def candidates(self, bounds: Overshoot, centre: Array, rounds: int) -> Iterator[Array]:
+        """Transitions within the bounds, one for each round."""
         emphasis = np.ones(len(self.shares)) if self.limits is None else 1 / self.limits
-        for _ in range(12 if length <= 256 else 3):
-            transition = self.solve(self.shares * emphasis / emphasis.max(), shape, centre)
+        for _ in range(rounds):
+            transition = self.solve(self.shares * emphasis / emphasis.max(), bounds, centre)
             yield transition
             if self.leakage(transition) <= _FLOAT32_FLOOR:
                 return
-            # The power at a sample is at least 1/2, which it has half-way through a fade.
-            shape *= np.maximum((self.power(transition) - 0.5) / (self.max_power - 0.5), 0.1) ** 0.7
-            shape = np.maximum(shape / shape.max(), 1e-3)
+            bounds.reshape(transition)
             if self.limits is not None:
                 strain = self.density(transition) / self.limits
                 emphasis *= np.maximum(strain / strain.max(), 1e-2) ** 0.7
 
-    def solve(self, weights: Array, shape: Array, centre: Array) -> Array:
-        """The transition for the least useful ridge about ``centre`` that bounds the overshoot."""
+    def solve(self, weights: Array, bounds: Overshoot, centre: Array) -> Array:
+        """The transition for the least useful ridge about ``centre`` that holds the bounds."""
         root = np.sqrt(weights)[:, None]
-        left, singular, right = np.linalg.svd(root * self.fourier / shape, full_matrices=False)
+        system = bounds.whitened(root * self.fourier)
+        left, singular, right = np.linalg.svd(system, full_matrices=False)
         target = left.conj().T @ (root * (self.stopped + self.fourier @ centre))
-        directions = -right.conj().T / shape[:, None]
+        directions = bounds.restored(-right.conj().T)
         unit = self.shares.sum()
 
         def transition(log_ridge: float) -> Array:
@@ -121,33 +156,34 @@ class _Problem:
             return centre + directions @ (gains[:, None] * target)
 
         def bounded(log_ridge: float) -> bool:
-            # A hundredth of the room is kept for cutting the rank.
-            return self.power(transition(log_ridge)).max() <= 0.99 * self.max_power + 0.01 + 1e-9
+            return bounds.holds(transition(log_ridge), _ROOM)
 
         ridges = unit * 10 ** _LOG_RIDGES[:, None]
         price = (ridges / (singular**2 + ridges)) ** 2 @ (abs(target) ** 2).sum(axis=1)
         useful = _LOG_RIDGES[max(np.searchsorted(price, _FLOAT32_FLOOR / 2) - 1, 0) :]
         # The overshoot is not monotonic in the ridge: scan, and only then bisect.
-        high = next((ridge for ridge in useful if bounded(ridge)), useful[-1])
-        low = max(high - 0.5, useful[0])
+        high = next((ridge for ridge in useful[:: bounds.stride] if bounded(ridge)), useful[-1])
+        low = max(high - bounds.stride / 2, useful[0])
         while high - low > 0.005:
             middle = (low + high) / 2
             low, high = (low, middle) if bounded(middle) else (middle, high)
         return transition(high)
 
-    def cut_rank(self, transition: Array) -> tuple[Array, Array]:
-        """The thinnest factors that are as good."""
+    def cut_rank(
+        self, transition: Array, bounds: Overshoot, enough: float = 0
+    ) -> tuple[Array, Array]:
+        """The thinnest factors that are as good, or that leak no more than ``enough``."""
         left, singular, right = np.linalg.svd(transition, full_matrices=False)
         allowed = _RANK_TOLERANCE * self.cost(transition)
         for rank in range(1, len(singular) + 1):
             synthesis = left[:, :rank] * singular[:rank]
             thin = synthesis @ right[:rank]
-            if self.cost(thin) <= allowed and self.power(thin).max() <= self.max_power + 1e-9:
+            if (self.cost(thin) <= allowed or self.leakage(thin) <= enough) and bounds.holds(thin):
                 break
         return right[:rank] @ self.combinations, synthesis
 
 
-def _quadrature(bands: Bands, length: int, numerology: Numerology) -> tuple[Array, Array]:
+def _quadrature(bands: Bands, length: float, numerology: Numerology) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights, on panels that shrink towards the carriers."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
     widest = numerology.fft_len * min(2 / length, 1 / 32)
