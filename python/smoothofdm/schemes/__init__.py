@@ -8,6 +8,7 @@ from .ncsp import NCSP
 from .optimal import Optimal
 from .plain import Plain
 from .raised_cosine import RaisedCosine
+from .two_sided import TwoSided
 
 __all__ = [
     "NC",
@@ -21,6 +22,7 @@ __all__ = [
     "Plain",
     "RaisedCosine",
     "Scheme",
+    "TwoSided",
     "make_scheme",
     "requested_scheme",
 ]

@@ -1,21 +1,22 @@
 """Schemes by name, for GRC, messages and the command line."""
 
-import ast
 import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
 from .base import Scheme
+from .expression import read_call, shortened
 from .low_interference import LowInterference
 from .nc import NC
 from .ncsp import NCSP
 from .optimal import Optimal
 from .plain import Plain
 from .raised_cosine import RaisedCosine
+from .two_sided import TwoSided
 
 SCHEMES: dict[str, type[Scheme]] = {
-    kind.name: kind for kind in (Plain, RaisedCosine, LowInterference, NC, NCSP, Optimal)
+    kind.name: kind for kind in (Plain, RaisedCosine, LowInterference, NC, NCSP, Optimal, TwoSided)
 }
 
 
@@ -63,23 +64,16 @@ def _refuse_unknown(parameters: Mapping[str, Any], known: set[str]) -> None:
 
 def _kind(name: Any) -> type[Scheme]:
     for kind in SCHEMES.values():
-        if re.sub("[-_ ]", "", str(name).lower()) == kind.__name__.lower():
+        if re.sub("[-_ ]", "", str(name).strip().lower()) == kind.__name__.lower():
             return kind
-    raise ValueError(f"there is no scheme {name!r}: use one of {', '.join(SCHEMES)}")
+    raise ValueError(f"there is no scheme {shortened(name)}: use one of {', '.join(SCHEMES)}")
 
 
 def _from_expression(text: str) -> Scheme:
-    """Reads a call with literal arguments. Nothing is evaluated."""
-    head, _, arguments = text.strip().partition("(")
-    kind = _kind(head.rpartition(".")[2])
-    try:
-        call: Any = ast.parse(f"f({arguments}", mode="eval").body
-        values = [ast.literal_eval(value) for value in call.args]
-        named = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
-    except (SyntaxError, ValueError, AttributeError):
-        raise ValueError(f"cannot read {text!r}: write it like Optimal(length=36)") from None
+    name, values, named = read_call(text)
+    kind = _kind(name)
     try:
         return kind(*values, **named)
-    except TypeError:
+    except (TypeError, OverflowError):
         known = ", ".join(_parameters(kind)) or "no arguments"
-        raise ValueError(f"cannot read {text!r}: {kind.__name__} takes {known}") from None
+        raise ValueError(f"cannot read {shortened(text)}: {kind.__name__} takes {known}") from None
