@@ -1,0 +1,86 @@
+"""From the prefixes of single symbols to the pattern that they follow."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..values import Array
+from .symbols import Symbols
+
+LONGEST_PATTERN = 64
+_MOST_SYMBOLS = 1024
+# Costs are minus the log of a likelihood. A prefix that fits no pattern, such as a training
+# field's, costs a little less than adding it to the pattern: to be believed it must come twice.
+_OUTLIER = 12.0
+_ENTRY = 14.0
+
+
+def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
+    """The simplest pattern that explains the prefixes, from its longest one on."""
+    # The first run may be cut, and then tells nothing.
+    used = slice(int(symbols.runs.starts[0] <= 1), _MOST_SYMBOLS)
+    prefixes, follows = symbols.prefixes[used], symbols.follows[used]
+    heads = np.flatnonzero(np.r_[True, ~follows[1:]])
+    deviation = max(symbols.jitter, 0.2)
+    errors = abs(symbols.errors[used])
+    # Where nearly all runs meet exactly, a prefix between two such joins is beyond doubt.
+    clean = symbols.runs.residual < 1e-3
+    certain = (errors + np.r_[errors[1:], 0] == 0) & (clean and np.mean(errors > 0) < 0.2)
+    # A chain may have broken only because noise moved the start of a run.
+    stray = np.where(follows | clean, np.exp(-_OUTLIER), 0.02)[:, None]
+    as_large = np.cumsum(np.bincount(errors, minlength=errors.max() + 2)[::-1])[::-1] / len(errors)
+
+    def cost(candidate: tuple[tuple[int, ...], int]) -> float:
+        """Each unbroken chain of symbols may begin anywhere in the pattern."""
+        pattern, entries = candidate
+        places = np.arange(len(prefixes))[:, None] + np.arange(len(pattern))
+        misses = abs(prefixes[:, None] - np.take(pattern, places % len(pattern)))
+        chances = as_large.take(misses, mode="clip") + np.exp(-((misses / deviation) ** 2) / 2)
+        chances = np.where(certain[:, None], misses == 0, chances / 2)
+        chains = np.add.reduceat(-np.log(chances + stray), heads)
+        return entries * _ENTRY - np.sum(logsumexp(-chains, axis=1, b=1 / len(pattern)))
+
+    steps = prefixes[follows] if follows.any() else prefixes
+    usual = _centre(steps, deviation)
+    longest = max(np.split(prefixes, heads[1:]), key=len)[1:]
+    candidates = [
+        ((usual,), 0),
+        *((pattern, 0) for pattern in _cellular(symbols.fft_len)),
+        *_folded(longest, usual, deviation),
+    ]
+    pattern = min(dict.fromkeys(candidates), key=cost)[0]
+    return max(pattern[place:] + pattern[:place] for place in range(len(pattern)))
+
+
+def _centre(prefixes: Array, deviation: float) -> int:
+    """The mean of those near the median. One join's error lengthens a prefix as it shortens the
+    next, so the mean is far better than any one of them."""
+    median = np.sort(prefixes)[len(prefixes) // 2]
+    return round(float(prefixes[abs(prefixes - median) <= 4 * deviation].mean()))
+
+
+def _cellular(fft_len: int) -> Iterator[tuple[int, ...]]:
+    """LTE's and NR's patterns, known so that less than two periods are enough.
+
+    Each half millisecond opens with a prefix that is longer by 1/1920 ms.
+    """
+    for count in (7, 14, 28, 56):
+        short, extra = fft_len * 9 / 128, fft_len * count / 896
+        if short.is_integer() and extra.is_integer():
+            yield (int(short + extra), *[int(short)] * (count - 1))
+
+
+def _folded(chain: Array, usual: int, deviation: float) -> Iterator[tuple[tuple[int, ...], int]]:
+    """For each period, the pattern that a chain shows, and how many entries are unusual."""
+    if np.count_nonzero(abs(chain - usual) > deviation) < 2:
+        return
+    for period in range(2, min(LONGEST_PATTERN, len(chain) - 1) + 1):
+        columns = [chain[place::period] for place in range(period)]
+        # The usual prefix has the casting vote.
+        pattern = [
+            _centre(np.r_[column, [usual] * (1 - len(column) % 2)], deviation) for column in columns
+        ]
+        errors = [3 * deviation / np.sqrt(len(column)) for column in columns]
+        pattern = [p if abs(p - usual) > e else usual for p, e in zip(pattern, errors, strict=True)]
+        yield tuple(pattern), len(set(pattern)) - 1 + (period - pattern.count(usual)) // 2
