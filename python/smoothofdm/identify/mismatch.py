@@ -1,0 +1,130 @@
+"""Says in one sentence how a stretch of samples differs from the numerology declared for it."""
+
+import numpy as np
+
+from ..numerology import Numerology
+from ..values import Array
+from .activity import other_kind, without_gaps
+from .carriers import carrier_mismatch, carrier_ranges, name_strays, stray_carriers, used_carriers
+from .pattern import prefix_pattern
+from .search import numerology_of, rounded_offset
+from .symbols import Symbols, find_symbols, search_symbols
+
+__all__ = [
+    "carrier_mismatch",
+    "evidence_len",
+    "mismatch",
+    "name_offset",
+    "name_strays",
+    "stray_carriers",
+]
+
+# A few steps of an 8-bit converter are silence: by their number, or at a full scale of 1.
+_SILENT_STEPS = 10
+_SILENCE = 4e-4
+_HARMLESS_OFFSET = 1e-4  # in spacings: the jump that it leaves is 64 dB below the signal
+
+
+def evidence_len(numerology: Numerology) -> int:
+    """Enough samples for `mismatch` to be sure."""
+    return int(max(numerology.span(12), 2 * numerology.period + numerology.span(2), 8192))
+
+
+def mismatch(
+    samples: Array, numerology: Numerology, longest_window: int | None = None
+) -> str | None:
+    """What is wrong, or None if the samples are this numerology, silence, or too few to tell.
+
+    They may begin anywhere, and hold gaps, NaNs and a few other prefixes. If more than
+    ``longest_window`` samples of each prefix are already shaped, that is reported too.
+    """
+    loud = without_gaps(samples)
+    if np.count_nonzero(loud) < numerology.span(3) or _is_converter_noise(samples):
+        return None
+    kind = other_kind(loud)
+    if not kind and (symbols := find_symbols(loud, numerology.fft_len, expected=True)):
+        return (
+            _wrong_prefix(symbols, loud, numerology)
+            or _wrong_carriers(symbols, loud, numerology)
+            or _already_shaped(symbols, longest_window)
+        )
+    if not kind and (symbols := search_symbols(loud)):
+        return _name_other("FFT length", numerology_of(symbols, loud), numerology)
+    return (
+        f"no cyclic prefix of {_pattern_text(numerology)} repeats after {numerology.fft_len} "
+        f"samples: {f'the signal is {kind}' if kind else 'no OFDM symbols were found'}. "
+        "Check the FFT length and the prefix length (fft_len, cp_len)"
+    )
+
+
+def name_offset(offset: float, numerology: Numerology) -> str:
+    """The message for carriers that lie ``offset`` spacings high, where another was declared."""
+    error, rate = offset - numerology.offset, numerology.sample_rate
+    hertz = f" ({abs(error) * rate / numerology.fft_len:.4g} Hz)" if rate else ""
+    return (
+        f"the carriers lie {abs(error):.4g} spacings{hertz} {'above' if error > 0 else 'below'} "
+        f"where they are declared: declare offset={offset:.7g} in the numerology"
+    )
+
+
+def _is_converter_noise(samples: Array) -> bool:
+    """Whether they are quiet and white. OFDM with any empty bins has neighbours that are alike."""
+    samples = samples[abs(samples) < 1e15].astype(complex)
+    if len(np.unique(samples.real)) >= _SILENT_STEPS and np.mean(abs(samples) ** 2) >= _SILENCE:
+        return False
+    samples = samples[samples != 0] if np.mean(samples == 0) > 0.9 else samples
+    samples = samples - samples.sum() / max(len(samples), 1)
+    alike = max(abs(np.vdot(samples[:-lag], samples[lag:])) for lag in (1, 2, 3))
+    return bool(alike <= 4 * np.vdot(samples, samples).real / np.sqrt(len(samples) + 1))
+
+
+def _wrong_prefix(symbols: Symbols, samples: Array, numerology: Numerology) -> str | None:
+    misses = abs(symbols.prefixes[:, None] - np.unique(numerology.prefixes)).min(axis=1)
+    declared = misses <= 2 * symbols.jitter
+    if symbols.follows.sum() < 2 or declared[symbols.follows].mean() >= 0.3:
+        return None
+    if set(prefix_pattern(symbols)) <= set(numerology.prefixes):
+        return None
+    return _name_other("prefix length", numerology_of(symbols, samples), numerology)
+
+
+def _wrong_carriers(symbols: Symbols, samples: Array, numerology: Numerology) -> str | None:
+    """The phase gives the offset but for whole spacings, and the carriers in use give those."""
+    offset, spectra = rounded_offset(symbols.runs), symbols.spectra(samples)
+    spectra = np.roll(spectra, -round(offset - symbols.runs.offset), axis=1)
+    used, declared = used_carriers(spectra), numerology.carriers
+    nearest = round(numerology.offset - offset)
+    by_edges = [int(used[0] - declared[0]), int(used[-1] - declared[-1])]
+    whole = nearest
+    if by_edges[0] == by_edges[1] and np.isin(used - by_edges[0], declared).all():
+        whole = by_edges[0]
+    if abs(offset + whole - numerology.offset) > _HARMLESS_OFFSET + 6 * symbols.runs.offset_error:
+        sentence = name_offset(offset + whole, numerology)
+        strays = stray_carriers(np.roll(spectra, -nearest, axis=1), numerology)
+        return f"{name_strays(strays)}, as {sentence}" if strays and whole != nearest else sentence
+    return carrier_mismatch(np.roll(spectra, -whole, axis=1), numerology)
+
+
+def _already_shaped(symbols: Symbols, longest_window: int | None) -> str | None:
+    if longest_window is None or symbols.shaped <= longest_window:
+        return None
+    return (
+        "the start of each prefix is already shaped: set the transmitter's own rolloff to 0, "
+        "and smooth a signal only once"
+    )
+
+
+def _name_other(wrong: str, seen: Numerology, declared: Numerology) -> str:
+    offset = f", offset={seen.offset:.7g}" if seen.offset else ""
+    return (
+        f"wrong {wrong}: the signal looks like fft_len={seen.fft_len}, "
+        f"cp_len={_pattern_text(seen)}, carriers {carrier_ranges(seen.carriers, 8)}{offset}, "
+        f"not {declared.fft_len} and {_pattern_text(declared)}"
+    )
+
+
+def _pattern_text(numerology: Numerology) -> str:
+    first, *rest = numerology.prefixes
+    if len(rest) > 6 and len(set(rest)) == 1:
+        return f"[{first}] + {len(rest)} * [{rest[0]}]"
+    return str(numerology.cp_len)
