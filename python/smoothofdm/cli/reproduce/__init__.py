@@ -1,7 +1,6 @@
 """Reproduce the figures and the table of Wei et al., through this module's own kernels."""
 
 import argparse
-import json
 import os
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -11,6 +10,7 @@ from .. import report
 from . import cost, errors, spectra
 
 _PAPER = 'Wei et al., "A Class of Low-Interference N-Continuous OFDM Schemes"'
+_PLOTS = ("psd", "comparison", "ber")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     out: Path = arguments.out
     out.mkdir(parents=True, exist_ok=True)
+    psd, comparison, ber = (report.check_plot(out / f"{name}.png") for name in _PLOTS)
     spectrum_symbols, batches = (1000, 40) if arguments.quick else (10000, 600)
 
     # NumPy and the kernels release the GIL. Each job has its own seed, so the number of
@@ -39,12 +40,12 @@ def run(arguments: argparse.Namespace) -> int:
     estimates = {scheme: job.result() for scheme, job in simulated.items()}
     results = {
         "paper": _PAPER,
-        "psd": spectra.against_theory(estimates, out / "psd.png"),
+        "psd": spectra.against_theory(estimates, psd),
         "rolloff": spectra.rolloff(),
-        "comparison": spectra.against_nc(estimates, out / "comparison.png"),
-        "ber": errors.summarise([job.result() for job in counted], out / "ber.png"),
+        "comparison": spectra.against_nc(estimates, comparison),
+        "ber": errors.summarise([job.result() for job in counted], ber),
         "table_1": cost.table(),
     }
-    (out / "results.json").write_text(json.dumps(results, indent=1) + "\n")
+    report.save_json(results, out / "results.json")
     print(f"The plots and results.json are in {out}")
     return 0

@@ -53,7 +53,7 @@ def summarise(batches: Sequence[Array], plot: Path) -> dict[str, Any]:
     axes.set(title=title, xlabel="Eb/N0 (dB)", ylabel="Bit error rate")
     axes.grid(alpha=0.3, which="both")
     axes.legend(fontsize=8, loc="lower left")
-    canvas.savefig(plot)
+    report.save_plot(canvas, plot)
 
     shown = [_EBN0_DB.index(level) for level in (20, 30, 40)]
     rows = [["Rayleigh, closed form", *(f"{theory[i]:.2e}" for i in shown)]]

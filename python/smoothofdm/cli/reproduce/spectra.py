@@ -53,7 +53,7 @@ def against_theory(estimates: Estimates, plot: Path) -> list[dict[str, Any]]:
         )
     axes.set(title="The low-interference scheme, L = 144", ylim=(-130, 10))
     axes.legend(fontsize=8)
-    canvas.savefig(plot)
+    report.save_plot(canvas, plot)
     rows = [(str(r["order"]), f"{r['largest_difference_db']:.2f} dB") for r in results]
     print("Analytical against simulated spectra, 156 to 512 carrier spacings from DC")
     print(report.table(("N", "largest difference"), rows), end="\n\n")
@@ -100,7 +100,7 @@ def against_nc(estimates: Estimates, plot: Path) -> list[dict[str, Any]]:
             report.draw_spectrum(axes, theirs, _REACH, color=f"C{order}", ls=":")
         axes.set(title=f"L = {length} (dotted: NC-OFDM)", ylim=(-130, 10))
     panels[0].legend(fontsize=8)
-    canvas.savefig(plot)
+    report.save_plot(canvas, plot)
 
     def cells(order: int) -> list[str]:
         schemes = NC(order), *(LowInterference(order, length) for length in _LENGTHS)
