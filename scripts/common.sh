@@ -15,7 +15,7 @@ need_packages() {
     fi
     local package missing=()
     for package in g++ make cmake pkg-config gnuradio gnuradio-dev pybind11-dev libfftw3-dev \
-        python3-dev python3-scipy python3-matplotlib python3-tqdm gir1.2-gtk-3.0 \
+        python3-dev python3-scipy python3-matplotlib python3-tqdm python3-soundfile gir1.2-gtk-3.0 \
         libopenblas0-pthread "$@"; do
         dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep 'ok installed' >/dev/null ||
             missing+=("$package")
