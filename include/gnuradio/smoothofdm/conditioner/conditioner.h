@@ -1,0 +1,91 @@
+#pragma once
+
+#include <gnuradio/smoothofdm/conditioner/fader.h>
+#include <gnuradio/smoothofdm/conditioner/intake.h>
+#include <gnuradio/smoothofdm/conditioner/level_meter.h>
+#include <gnuradio/smoothofdm/conditioner/peak_canceller.h>
+#include <gnuradio/smoothofdm/conditioner/rounder.h>
+#include <gnuradio/smoothofdm/stream.h>
+
+#include <optional>
+
+namespace gr::smoothofdm::conditioning
+{
+
+/// What can change while the conditioner runs.
+struct Setting {
+    float gain;    ///< takes the input to the scale on which peaks are brought down to 1
+    float ceiling; ///< on that scale: samples above it are faded down before the rounds
+    float limit;   ///< takes that scale to the output's, and leaves room for the noise
+    Rounder rounder;
+};
+
+/// The last stage of the transmitter:
+///
+///     intake -> fader -> peak canceller -> fader -> rounder
+///
+/// The first fader sets the level, and tames an input that is far too loud. The second
+/// takes away what the canceller's rounds have left. Both are idle on the signal that was
+/// declared.
+class Conditioner : public Stream
+{
+public:
+    /// Energies on the output's scale, before rounding.
+    struct Tally {
+        double signal = 0, error = 0;
+    };
+
+    /// A burst is padded with zeros to a multiple of `pad_to`, unless that is 0.
+    Conditioner(const Interpolators& filters,
+                Pulse pulse,
+                const Fader& fader,
+                LevelMeter meter,
+                const Setting& setting,
+                size_t pad_to);
+
+    /// The gain glides to the new setting. Only the last of several calls in a row
+    /// counts.
+    void change(const Setting& setting);
+
+    /// The input, and what lowering its peaks has cost, since `forget` or the last
+    /// change.
+    const LevelMeter& meter() const { return d_meter; }
+    Tally tally() const { return d_tally; }
+    void forget();
+
+    Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
+    size_t ready() const override { return d_ready.size() - d_given + d_padding; }
+    bool holding() const override { return d_held; }
+    void flush() override;
+    void open_burst() override { d_burst = 0; }
+    void close_burst() override;
+    size_t burst_len(size_t n_in) const override;
+    void restart() override;
+
+private:
+    ptrdiff_t lag() const { return d_before.lag() + d_canceller.lag() + d_after.lag(); }
+    size_t give(sample* out, size_t room);
+    void step();
+    void finish_cell(ptrdiff_t cell);
+    void begin_change();
+    void start_from_silence();
+
+    Fader d_before, d_after;
+    PeakCanceller d_canceller;
+    Intake d_intake;
+    LevelMeter d_meter;
+    Tally d_tally;
+
+    Setting d_setting;
+    std::optional<Setting> d_next;
+    Rounder d_rounder;
+    ptrdiff_t d_changing = 0; ///< samples until a change has passed through every part
+
+    std::vector<sample> d_ready;
+    size_t d_given = 0;    ///< of d_ready
+    ptrdiff_t d_early = 0; ///< output still to come from before the signal's start
+    size_t d_held = 0;     ///< samples taken that are not ready yet
+    size_t d_pad_to, d_burst = 0, d_padding = 0;
+};
+
+} // namespace gr::smoothofdm::conditioning

@@ -1,0 +1,16 @@
+add_library(conditioner STATIC
+    conditioner.cc
+    envelope.cc
+    fader.cc
+    intake.cc
+    level_meter.cc
+    peak_canceller.cc
+    pulse.cc
+    rounder.cc)
+target_link_libraries(conditioner PUBLIC kernels)
+# Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning.
+target_compile_options(conditioner PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+if(HAVE_MULTIVERSIONING)
+    target_compile_definitions(conditioner PRIVATE SMOOTHOFDM_MULTIVERSION)
+endif()

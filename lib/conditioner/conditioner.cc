@@ -1,0 +1,185 @@
+#include "cells.h"
+#include <gnuradio/smoothofdm/conditioner/conditioner.h>
+
+#include <cmath>
+
+namespace gr::smoothofdm::conditioning
+{
+namespace
+{
+
+VECTORISED void
+compare(float gain, const float* in, const float* out, Conditioner::Tally& tally)
+{
+    float signal = 0, error = 0;
+#pragma omp simd reduction(+ : signal, error)
+    for (ptrdiff_t i = 0; i < cell_parts; i++) {
+        const float wanted = gain * in[i];
+        signal += wanted * wanted;
+        error += (out[i] - wanted) * (out[i] - wanted);
+    }
+    if (std::isfinite(signal + error)) {
+        tally.signal += signal;
+        tally.error += error;
+    }
+}
+
+} // namespace
+
+Conditioner::Conditioner(const Interpolators& filters,
+                         Pulse pulse,
+                         const Fader& fader,
+                         LevelMeter meter,
+                         const Setting& setting,
+                         size_t pad_to)
+    : d_before(fader), d_after(fader),
+      d_canceller(filters, std::move(pulse), fader.lag()), d_intake(lag()),
+      d_meter(std::move(meter)), d_setting(setting), d_rounder(setting.rounder),
+      d_pad_to(std::max<size_t>(pad_to, 1))
+{
+    start_from_silence();
+}
+
+Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_out)
+{
+    Progress done;
+    done.produced = give(out, n_out);
+    while (done.consumed < n_in && done.produced < n_out) {
+        const size_t count = std::min<size_t>(n_in - done.consumed, d_intake.room());
+        if (!d_intake.take(in + done.consumed, count))
+            done.faults |= non_finite;
+        done.consumed += count;
+        d_held += count;
+        d_burst += count;
+        if (!d_intake.room()) {
+            step();
+            done.produced += give(out + done.produced, n_out - done.produced);
+        }
+    }
+    return done;
+}
+
+size_t Conditioner::give(sample* out, size_t room)
+{
+    const size_t count = std::min(room, d_ready.size() - d_given);
+    const size_t zeros = std::min(room - count, d_padding);
+    std::fill_n(std::copy_n(d_ready.begin() + d_given, count, out), zeros, sample());
+    d_padding -= zeros;
+    if ((d_given += count) == d_ready.size()) {
+        d_ready.clear();
+        d_given = 0;
+    }
+    return count + zeros;
+}
+
+void Conditioner::step()
+{
+    if (d_next && !d_changing)
+        begin_change();
+    d_intake.complete();
+    d_meter.add(d_intake.samples(), step_len);
+    for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
+        const float most = d_setting.ceiling / std::sqrt(d_intake.loudest(cell));
+        d_before.apply(std::min(d_setting.gain, most),
+                       d_intake.samples() + cell * cell_len - d_before.lag(),
+                       d_canceller.signal() + cell * cell_len);
+    }
+    d_canceller.run(d_intake.on() - d_before.lag());
+    for (ptrdiff_t cell = 0; cell < step_cells; cell++)
+        finish_cell(cell);
+    d_intake.advance();
+    d_canceller.advance();
+}
+
+void Conditioner::finish_cell(ptrdiff_t cell)
+{
+    const ptrdiff_t first = cell * cell_len - lag();
+    sample limited[cell_len], rounded[cell_len];
+    d_after.apply(d_setting.limit / d_canceller.height(cell),
+                  d_canceller.signal() + first + d_before.lag(),
+                  limited);
+    if (d_changing) {
+        // Exactly here the level is low enough for the noise of both rounders.
+        if (d_changing == lag() + d_before.lag() - d_after.lag())
+            d_rounder = d_setting.rounder;
+        d_changing -= cell_len;
+    } else {
+        const float gain = d_setting.gain * d_setting.limit;
+        compare(gain, parts(d_intake.samples() + first), parts(limited), d_tally);
+    }
+    if (d_early) {
+        d_early -= cell_len;
+        return;
+    }
+    d_rounder.round(limited, d_intake.on() + first, rounded);
+    const size_t count = std::min<size_t>(cell_len, d_held);
+    d_ready.insert(d_ready.end(), rounded, rounded + count);
+    d_held -= count;
+}
+
+void Conditioner::change(const Setting& setting)
+{
+    d_next = setting;
+    if (!d_held)
+        start_from_silence();
+}
+
+void Conditioner::begin_change()
+{
+    d_setting = *d_next;
+    d_next.reset();
+    d_changing = lag() + d_before.lag();
+    forget();
+}
+
+void Conditioner::forget()
+{
+    d_meter.restart();
+    d_tally = {};
+}
+
+void Conditioner::flush()
+{
+    if (!d_held)
+        return;
+    while (d_held)
+        step();
+    start_from_silence();
+}
+
+void Conditioner::close_burst()
+{
+    flush();
+    d_padding += burst_len(d_burst) - d_burst;
+    d_burst = 0;
+}
+
+size_t Conditioner::burst_len(size_t n_in) const
+{
+    return (n_in + d_pad_to - 1) / d_pad_to * d_pad_to;
+}
+
+void Conditioner::restart()
+{
+    d_ready.clear();
+    d_given = d_held = d_burst = d_padding = 0;
+    forget();
+    start_from_silence();
+}
+
+void Conditioner::start_from_silence()
+{
+    if (d_next)
+        begin_change();
+    if (d_changing)
+        d_rounder = d_setting.rounder;
+    d_changing = 0;
+    d_early = lag();
+    d_intake.restart();
+    d_before.restart(d_setting.gain);
+    d_canceller.restart();
+    d_after.restart(d_setting.limit);
+    d_rounder.restart();
+}
+
+} // namespace gr::smoothofdm::conditioning

@@ -1,0 +1,52 @@
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ._kernels import Stream
+
+class Interpolators:
+    def __init__(
+        self, halfway: Sequence[float], close: Sequence[Sequence[float]], screen: float
+    ) -> None: ...
+
+class Pulse:
+    def __init__(self, shapes: NDArray[Any], repairs: NDArray[Any]) -> None: ...
+
+class Fader:
+    def __init__(self, window: Sequence[float]) -> None: ...
+
+class Setting:
+    def __init__(
+        self,
+        gain: float,
+        ceiling: float,
+        limit: float,
+        steps: int,
+        filters: Sequence[Sequence[complex]],
+    ) -> None: ...
+
+class LevelMeter:
+    def __init__(self, stretch_len: int) -> None: ...
+    def add(self, samples: NDArray[Any]) -> None: ...
+    @property
+    def power(self) -> float: ...
+    @property
+    def samples(self) -> int: ...
+
+class Conditioner(Stream):
+    def __init__(
+        self,
+        filters: Interpolators,
+        pulse: Pulse,
+        fader: Fader,
+        meter: LevelMeter,
+        setting: Setting,
+        pad_to: int,
+    ) -> None: ...
+    def change(self, setting: Setting) -> None: ...
+    @property
+    def meter(self) -> LevelMeter: ...
+    @property
+    def peak_error(self) -> float: ...
+    def forget(self) -> None: ...

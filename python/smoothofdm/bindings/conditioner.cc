@@ -1,0 +1,85 @@
+// lib/conditioner/, for Python. The methods of its base, Stream, are bound in kernels.cc.
+#include "samples.h"
+#include <gnuradio/smoothofdm/conditioner/conditioner.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace py::literals;
+using namespace gr::smoothofdm;
+using namespace gr::smoothofdm::conditioning;
+
+namespace
+{
+
+template <class T>
+using Table = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+Pulse pulse(const Table<sample>& shapes, const Table<std::complex<double>>& repairs)
+{
+    if (repairs.ndim() != 3)
+        throw py::value_error("the repairs must be a stack of matrices");
+    std::vector<Matrix> matrices;
+    for (py::ssize_t i = 0; i < repairs.shape(0); i++)
+        matrices.emplace_back(repairs.data(i), repairs.shape(1), repairs.shape(2));
+    return {{shapes.data(), shapes.data() + shapes.size()}, std::move(matrices)};
+}
+
+Setting setting(float gain,
+                float ceiling,
+                float limit,
+                unsigned steps,
+                const Rounder::Filters& filters)
+{
+    return {gain, ceiling, limit, Rounder(steps, filters)};
+}
+
+} // namespace
+
+PYBIND11_MODULE(_conditioner, m)
+{
+    py::module_::import("gnuradio.smoothofdm._kernels");
+
+    py::class_<Interpolators>(m, "Interpolators")
+        .def(py::init<std::vector<float>, decltype(Interpolators::close), float>(),
+             "halfway"_a,
+             "close"_a,
+             "screen"_a);
+
+    py::class_<Pulse>(m, "Pulse").def(py::init(&pulse), "shapes"_a, "repairs"_a);
+
+    py::class_<Fader>(m, "Fader").def(py::init<std::vector<double>>(), "window"_a);
+
+    py::class_<Setting>(m, "Setting")
+        .def(
+            py::init(&setting), "gain"_a, "ceiling"_a, "limit"_a, "steps"_a, "filters"_a);
+
+    py::class_<LevelMeter>(m, "LevelMeter")
+        .def(py::init<size_t>(), "stretch_len"_a)
+        .def(
+            "add",
+            [](LevelMeter& meter, const Samples& x) { meter.add(x.data(), length(x)); },
+            "samples"_a)
+        .def_property_readonly("power",
+                               [](LevelMeter& meter) { return meter.read().power; })
+        .def_property_readonly("samples",
+                               [](LevelMeter& meter) { return meter.read().samples; });
+
+    py::class_<Conditioner, Stream>(m, "Conditioner")
+        .def(py::init<Interpolators, Pulse, Fader, LevelMeter, const Setting&, size_t>(),
+             "filters"_a,
+             "pulse"_a,
+             "fader"_a,
+             "meter"_a,
+             "setting"_a,
+             "pad_to"_a)
+        .def("change", &Conditioner::change, "setting"_a)
+        .def_property_readonly("meter", &Conditioner::meter)
+        .def_property_readonly("peak_error",
+                               [](Conditioner& conditioner) {
+                                   const auto [signal, error] = conditioner.tally();
+                                   return signal > 0 ? error / signal : 0;
+                               })
+        .def("forget", &Conditioner::forget);
+}
