@@ -1,0 +1,266 @@
+"""Chooses a conditioner's setting and makes its stream, for arrays, the block and the command."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _conditioner
+from ..bands import Bands, clear_bands
+from ..converter.budget import CRESTS_DB, Division, divide
+from ..converter.rounding import checked_bits, steps_of
+from ..numerology import Numerology
+from ..values import Array, decibels, finite_number, whole_number
+from .equipment import ceiling, equipment, level_meter, oversampling, run_whole
+from .kernels import _checked
+
+Chunks = Callable[[], Iterable[Array]]
+"""Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""
+
+MAX_PAD = 1 << 24
+_POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
+
+_DRY_RUNS = 6
+_MOST_EXCESS_DB = 20
+
+_EVIDENCE = 1 << 14  # independent samples for a verdict on the input
+_TOLERANCE_DB = 1.0
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What the conditioner does for a request. As a string, it is a sentence that says so."""
+
+    numerology: Numerology
+    bands: Bands
+    bits: int
+    max_evm_db: float
+    input_power: float
+    measured: bool = False
+    """Whether ``input_power`` was measured, and not declared."""
+    excess_db: float = 0.0
+    """The signal peaks like a Gaussian one of so much more power."""
+
+    @property
+    def division(self) -> Division:
+        """How the EVM is spent."""
+        return _division(self.numerology, self.bands, self.bits, self.max_evm_db, self.excess_db)
+
+    @property
+    def steps(self) -> int:
+        """The output times this is the converter's integers. It is 0 without rounding."""
+        return steps_of(self.bits)
+
+    @property
+    def crest_db(self) -> float:
+        """The limit on the peaks, over the mean power."""
+        return float(CRESTS_DB[self.division.crest]) + self.excess_db
+
+    @property
+    def gain(self) -> float:
+        """The output is the input times this, plus the error."""
+        return self.division.limit * 10 ** (-self.crest_db / 20) / math.sqrt(self.input_power)
+
+    @property
+    def backoff_db(self) -> float:
+        """How far the output's mean power is below full scale."""
+        return float(-decibels(self.division.power))
+
+    @property
+    def evm_db(self) -> float:
+        """The EVM to expect. It lies a little under the bound, since the peaks are random."""
+        return float(decibels(self.division.peak_evm + self.division.noise_evm))
+
+    @property
+    def leakage_db(self) -> float:
+        """The signal over the rounding noise in the stop band. Without rounding it is infinite."""
+        return float(-decibels(self.division.leak)) if self.bits else math.inf
+
+    def figures(self) -> dict[str, float]:
+        """The choice in numbers, all finite."""
+        names = ("bits", "max_evm_db", "input_power", "gain", "backoff_db", "crest_db", "evm_db")
+        return {name: getattr(self, name) for name in names + ("leakage_db",) * bool(self.bits)}
+
+    def setting(self) -> _conditioner.Setting:
+        """The choice in the form that the stream takes."""
+        division = self.division
+        filters = equipment(self.numerology, self.bands).shapings.filters[division.shaping]
+        gain, highest = self.gain / division.limit, ceiling(CRESTS_DB[division.crest])
+        return _conditioner.Setting(gain, highest, division.limit, self.steps, filters.tolist())
+
+    def __str__(self) -> str:
+        rounding = (
+            f"the rounding noise of {self.bits} bits is shaped to lie {self.leakage_db:.1f} dB "
+            "below the signal in the stop band"
+            if self.bits
+            else "nothing is rounded"
+        )
+        return (
+            f"a gain of {20 * math.log10(self.gain):.1f} dB puts an input power of "
+            f"{self.input_power:.4g} at {self.backoff_db:.1f} dB below full scale; peaks are "
+            f"limited to {self.crest_db:.1f} dB above the mean; {rounding}; "
+            f"the EVM is about {self.evm_db:.1f} dB"
+        )
+
+
+def choose(
+    numerology: Numerology,
+    bits: int = 0,
+    max_evm_db: float = -30,
+    stopband: Any = None,
+    input_power: float | None = None,
+) -> Choice:
+    """The choice for a signal of a declared power: by default, the number of carriers."""
+    bands = clear_bands(stopband, _checked(numerology))
+    if input_power is None:
+        input_power = len(numerology.carriers)
+    power = finite_number("input_power", input_power, positive=True)
+    if not _POWERS[0] <= power <= _POWERS[1]:
+        raise ValueError(f"the input's power is {power:g}: scale it to lie between 1e-30 and 1e30")
+    if not isinstance(max_evm_db, numbers.Real) or not -math.inf < max_evm_db < 0:
+        raise ValueError(f"max_evm_db is {max_evm_db!r}: use a number of dB below 0, such as -30")
+    choice = Choice(numerology, bands, checked_bits(bits), float(max_evm_db), power)
+    _ = choice.division  # or the EVM cannot be met
+    return choice
+
+
+def fit(
+    chunks: Chunks,
+    numerology: Numerology,
+    bits: int = 0,
+    max_evm_db: float = -30,
+    stopband: Any = None,
+) -> Choice:
+    """The choice for a signal that can be read beforehand, in constant memory.
+
+    Its power is measured while it is on. A dry run then shows what its own peaks cost. If that
+    is too much, as when the load of its symbols varies, the level is lowered.
+    """
+    declared = choose(numerology, bits, max_evm_db, stopband)
+    meter = level_meter(numerology)
+    for chunk in chunks():
+        meter.add(chunk)
+    if not meter.samples:
+        return declared
+    first = replace(choose(numerology, bits, max_evm_db, stopband, meter.power), measured=True)
+
+    choice = first
+    for attempt in range(_DRY_RUNS):
+        stream = _dry_run(chunks, choice)
+        if _spent_db(stream, choice) <= max_evm_db - 0.1:
+            return choice
+        shortfall = CRESTS_DB[choice.division.crest] - CRESTS_DB[_crest_met(stream, choice)]
+        excess_db = choice.excess_db + max(shortfall, 0.05) * (1 + attempt / 2)
+        try:
+            choice = replace(choice, excess_db=float(min(excess_db, _MOST_EXCESS_DB)))
+            _ = choice.division
+        except ValueError:
+            break
+    return first  # No level meets the bound, and `complaint` will say so.
+
+
+def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
+    """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
+    padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
+    return equipment(choice.numerology, choice.bands).stream(choice.setting(), padding)
+
+
+def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = False) -> str:
+    """What is wrong with the input since the last verdict, or "" if nothing is known to be.
+
+    It waits for enough samples, unless this is the ``final`` call.
+    """
+    independent = stream.meter.samples / oversampling(choice.numerology)
+    if not independent or (independent < _EVIDENCE and not final):
+        return ""
+    power, spent_db = stream.meter.power, _spent_db(stream, choice)
+    stream.forget()
+    # Four standard deviations of each estimate, on top of the tolerance.
+    doubt_db = float(decibels(1 + 4 / math.sqrt(independent)))
+    off_db = float(decibels(power / choice.input_power))
+    if abs(off_db) > _TOLERANCE_DB + doubt_db + choice.excess_db:
+        result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
+        source = "measured at first" if choice.measured else "declared as input_power"
+        return (
+            f"the input's power is {power:.4g}, {abs(off_db):.1f} dB "
+            f"{'above' if off_db > 0 else 'below'} the {choice.input_power:.4g} that was "
+            f"{source}. Full scale is never passed, but {result}"
+        )
+    if spent_db > choice.max_evm_db + _TOLERANCE_DB + 20 * doubt_db:
+        return (
+            f"the input, of power {power:.4g}, has higher peaks than random data: limiting them "
+            f"leaves an EVM of about {spent_db:.0f} dB, not {choice.max_evm_db:g}. Scramble the "
+            "data, or declare a higher input_power"
+        )
+    return ""
+
+
+def condition(
+    samples: ArrayLike,
+    numerology: Numerology,
+    bits: int = 0,
+    max_evm_db: float = -30,
+    stopband: Any = None,
+    input_power: float | None = None,
+) -> Array:
+    """Samples at any level to as many complex64 samples for a converter whose full scale is 1.
+
+    It spends the EVM on lower peaks and on moving the rounding noise out of the stop band.
+
+    Args:
+        bits: The converter's. 0 does not round.
+        max_evm_db: The most error that this stage may add on the carriers.
+        stopband: As for `Optimal`.
+        input_power: The mean power while the signal is on. None measures it.
+    """
+    source = np.require(samples, np.complex64, ["C", "A"])
+    if source.ndim != 1:
+        raise ValueError(f"samples has the shape {source.shape}: give one dimension")
+    if input_power is None:
+        choice = fit(lambda: [source], numerology, bits, max_evm_db, stopband)
+    else:
+        choice = choose(numerology, bits, max_evm_db, stopband, input_power)
+    stream = conditioning_stream(choice)
+    result = run_whole(stream, source)
+    if not np.isfinite(source).all():
+        warnings.warn("samples that were not finite were replaced by 0", stacklevel=2)
+    if fault := complaint(stream, choice, final=True):
+        warnings.warn(fault, stacklevel=2)
+    return result
+
+
+@lru_cache(maxsize=64)
+def _division(
+    numerology: Numerology, bands: Bands, bits: int, max_evm_db: float, excess_db: float
+) -> Division:
+    parts = equipment(numerology, bands)
+    return divide(
+        parts.costs, parts.shapings, bits, max_evm_db, parts.interpolation.error, excess_db
+    )
+
+
+def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
+    stream, waste = conditioning_stream(choice), np.empty(1 << 14, np.complex64)
+    for chunk in chunks():
+        while len(chunk):
+            chunk = chunk[stream.work(chunk, waste)[0] :]
+    stream.flush()
+    return stream
+
+
+def _crest_met(stream: _conditioner.Conditioner, choice: Choice) -> int:
+    costs = equipment(choice.numerology, choice.bands).costs
+    return costs.crest_of(stream.peak_error / 10 ** (choice.excess_db / 10))
+
+
+def _spent_db(stream: _conditioner.Conditioner, choice: Choice) -> float:
+    """The EVM, from the error that the stream has really made."""
+    costs = equipment(choice.numerology, choice.bands).costs
+    seen = (costs.evm / costs.error)[_crest_met(stream, choice)]
+    return float(decibels(seen * stream.peak_error + choice.division.noise_evm))

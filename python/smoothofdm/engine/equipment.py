@@ -1,0 +1,102 @@
+"""The part of a conditioner that the numerology and the stop band fix, and what it costs."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from .. import _conditioner
+from ..bands import Bands
+from ..converter.budget import PeakCosts
+from ..converter.feedback import TAPS, shapings
+from ..converter.interpolation import interpolation
+from ..converter.pulse import fade_window, pulse_shapes, repairs
+from ..converter.weights import carrier_weight
+from ..numerology import Numerology
+from ..values import Array
+
+_TRIAL_CRESTS_DB = np.array([3, 5, 7.0])
+_TRIAL_LENGTHS = (1 << 18, 1 << 21)
+
+# Pulses cannot bring down an input that is far too loud. It is faded to this first.
+_CEILING_DB = 13.5  # over the mean power
+_LOWEST_CEILING = 2.0  # over the limit
+
+
+class Equipment:
+    """Everything that stays the same while the bits, the EVM and the level change."""
+
+    def __init__(self, numerology: Numerology, bands: Bands) -> None:
+        self._numerology = numerology
+        self.interpolation = found = interpolation(numerology)
+        self.shapings = shapings(numerology, bands)
+        shapes = pulse_shapes(numerology, bands)
+        self._parts = (
+            _conditioner.Interpolators(found.halfway.tolist(), found.close.tolist(), found.screen),
+            _conditioner.Pulse(shapes, repairs(shapes.shape[1] // 2, bands, numerology.fft_len)),
+            _conditioner.Fader(fade_window(numerology, bands).tolist()),
+        )
+        self.costs = self._measure_costs()
+
+    def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
+        """A new stream."""
+        return _conditioner.Conditioner(
+            *self._parts, level_meter(self._numerology), setting, pad_to
+        )
+
+    def _measure_costs(self) -> PeakCosts:
+        """Runs noise on the carriers through the stream. No formula knows how peaks interact."""
+        from scipy import fft
+
+        noise, spectrum = gaussian_signal(self._numerology)
+        weight = carrier_weight(self._numerology, len(noise)).astype(np.float32)
+        rows = []
+        for crest_db in _TRIAL_CRESTS_DB:
+            gain = 10 ** (-crest_db / 20)
+            plain = np.zeros((TAPS + 1, TAPS)).tolist()
+            stream = self.stream(_conditioner.Setting(gain, ceiling(crest_db), 1, 0, plain))
+            output = fft.fft(run_whole(stream, noise), norm="forward") / np.float32(gain)
+            kept = np.vdot(spectrum, output).real
+            evm = weight @ abs(output - kept * spectrum) ** 2 / kept**2
+            rows.append((stream.peak_error, evm, kept**2))
+        return PeakCosts.through(_TRIAL_CRESTS_DB, *np.array(rows, float).T)
+
+
+equipment = lru_cache(maxsize=8)(Equipment)
+
+
+def ceiling(crest_db: float) -> float:
+    """The largest sample that pulses are left to deal with, over the limit."""
+    return max(10 ** ((_CEILING_DB - crest_db) / 20), _LOWEST_CEILING)
+
+
+def oversampling(numerology: Numerology) -> int:
+    """The samples for each independent one, rounded."""
+    return round(numerology.fft_len / len(numerology.carriers))
+
+
+def level_meter(numerology: Numerology) -> _conditioner.LevelMeter:
+    """Measures the mean power of a signal while it is on."""
+    return _conditioner.LevelMeter(32 * max(oversampling(numerology), 2))
+
+
+def gaussian_signal(numerology: Numerology) -> tuple[Array, Array]:
+    """One period of noise of unit power that fills the carriers' bins, and its spectrum."""
+    from scipy import fft
+
+    fft_len = numerology.fft_len
+    length = min(_TRIAL_LENGTHS[0] * oversampling(numerology), _TRIAL_LENGTHS[1])
+    fine = fft.next_fast_len(length // fft_len)
+    bins = np.add.outer(np.rint(numerology.frequencies * fine).astype(int), np.arange(fine))
+    spectrum = np.zeros(fine * fft_len, np.complex64)
+    turns = np.random.default_rng(0).random(bins.shape, np.float32)
+    spectrum[(bins - fine // 2) % len(spectrum)] = np.exp(2j * np.pi * turns) / np.sqrt(bins.size)
+    return fft.ifft(spectrum, norm="forward"), spectrum
+
+
+def run_whole(stream: _conditioner.Conditioner, samples: Array) -> Array:
+    """All of a stream's output for a whole signal."""
+    output = np.empty_like(samples)
+    _, produced, _ = stream.work(samples, output)
+    stream.flush()
+    stream.work(samples[:0], output[produced:])
+    return output
