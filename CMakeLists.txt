@@ -29,6 +29,7 @@ pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10 spdlog)
 add_subdirectory(lib)
 add_subdirectory(lib/conditioner)
 include(cmake/Layout.cmake)
+add_subdirectory(grc)
 
 foreach(name conditioner kernels scheduler)
     pybind11_add_module(_${name} NO_EXTRAS python/smoothofdm/bindings/${name}.cc)
