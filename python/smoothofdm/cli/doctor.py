@@ -1,6 +1,7 @@
 """Check that Python and GRC will find the module, and say how to mend it if not."""
 
 import argparse
+import inspect
 import os
 import shlex
 import shutil
@@ -37,7 +38,11 @@ def _block_path() -> list[Path]:
     """The folders that GRC searches. A later one overrides an earlier."""
     from gnuradio.grc.core.Config import Config
 
-    return [Path(folder) for folder in Config(gr.version(), prefs=gr.prefs()).block_paths]
+    # Some versions of GNU Radio need the prefix, and the others refuse it.
+    known = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+    taken = inspect.signature(Config).parameters
+    config = Config(**{name: value for name, value in known.items() if name in taken})
+    return [Path(folder) for folder in config.block_paths]
 
 
 def _check_imports() -> Iterator[Finding]:
