@@ -68,3 +68,28 @@ def test_a_lopsided_mask_in_carriers_with_a_step(tmp_path):
 def test_an_ambiguous_file_says_why(content, cause, tmp_path):
     with pytest.raises(ValueError, match=cause):
         load(tmp_path, content).limit(np.zeros(1), WIFI)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [("0" * (5 << 20), "4 MiB"), ("1,-1\n" * 30_000, "20000 lines"), ("1 " * 9999, "characters")],
+    ids=["size", "lines", "line"],
+)
+def test_the_limits_of_a_file(content, cause, tmp_path):
+    with pytest.raises(ValueError, match=f"limit of .*{cause}"):
+        load(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("name", "megahertz", "floor"),
+    [
+        ("802.11N", (9, 11, 20, 30), -45),
+        ("WIFI-N-40", (19, 21, 40, 60), -45),
+        ("802.11ac-20", (9, 11, 20, 30), -40),
+        ("wifi_ac_80", (39, 41, 80, 120), -40),
+        ("802.11ac160", (79, 81, 160, 240), -40),
+    ],
+)
+def test_the_masks_of_802_11n_and_ac(name, megahertz, floor):
+    at = WIFI.in_carriers(np.array(megahertz) * 1e6)
+    assert so.load_mask(name).limit(at, WIFI) == pytest.approx([0, -20, -28, floor])

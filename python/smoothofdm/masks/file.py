@@ -7,7 +7,9 @@ import re
 import unicodedata
 from pathlib import Path
 
-_MAX_BYTES = 1 << 22
+MAX_BYTES = 4 << 20
+MAX_LINES = 20_000
+MAX_LINE_LEN = 2000
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _UNIT = re.compile(r"(?<![a-z])([kmg]?hz|(?:sub-?)?carriers?|bins?)(?![a-z])")
 _LEVEL = re.compile(r"(?<![a-z])(db[rc]?|level|limit)(?![a-z])")
@@ -22,9 +24,9 @@ def read_mask_file(path: Path) -> tuple[tuple[tuple[float, float], ...], bool]:
     """The ascending points of a mask, and whether their offsets are in Hz or in carriers."""
     try:
         with path.open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        if len(content) > _MAX_BYTES:
-            raise ValueError("it is too large to be a table of offset and dB")
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
         return _points(_rows(_decode(content)))
     except (ValueError, OSError, csv.Error) as error:
         raise ValueError(f"mask {path}: {error}") from None
@@ -47,7 +49,11 @@ def _decode(content: bytes) -> str:
 
 def _rows(text: str) -> list[Row]:
     """The cells of each line that has any, split at the delimiter that gives most pairs."""
-    lines = [line.strip() for line in text.splitlines()]
+    if max(map(text.count, "\n\r")) > MAX_LINES or len(lines := text.splitlines()) > MAX_LINES:
+        raise ValueError(f"it has more than the limit of {MAX_LINES} lines")
+    lines = [line.strip() for line in lines]
+    if max(map(len, lines), default=0) > MAX_LINE_LEN:
+        raise ValueError(f"it has a line longer than the limit of {MAX_LINE_LEN} characters")
 
     def split(delimiter: str) -> list[Row]:
         rows = []
@@ -136,6 +142,8 @@ def _ordered(points: list[tuple[float, float]]) -> tuple[tuple[float, float], ..
             "it has levels above 0 dB, so they may be attenuations or absolute powers: "
             "give them relative to the carriers, as in -20"
         )
+    if max(abs(offset) for offset, _ in points) > 1e12 or min(db for _, db in points) < -300:
+        raise ValueError("it has an offset above 1e12, or a level below -300 dB")
     if min(level for _, level in points) == 0:
         raise ValueError("every level is 0 dB, so it limits nothing")
     if points[0][0] > points[-1][0]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,36 +14,48 @@ from ..values import Array
 
 @dataclass(frozen=True, repr=False)
 class EmissionMask:
-    """A limit on the power spectral density, in dB relative to its level on the carriers.
+    """A limit on the power spectral density, in dB relative to a level of the signal's own.
 
     Args:
         name: What `load_mask` knows it by.
-        points: (offset from the centre, dB), ascending, joined by straight lines. With no
-            negative offset the mask is mirrored. Its outermost levels hold beyond it.
+        points: (offset from the channel's centre, dB), ascending, joined by straight lines. With
+            no negative offset the mask is mirrored. Its outermost levels hold beyond it.
         in_hertz: Whether offsets are in Hz, or in carrier spacings.
+        resolution: The bandwidth in Hz in which the density is measured. None is the finest.
+        reference: What 0 dB is: the mean density on the carriers, the highest density among
+            them, or the total power spread evenly between the mask's innermost points.
     """
 
     name: str
     points: tuple[tuple[float, float], ...]
     in_hertz: bool = True
+    resolution: float | None = None
+    reference: Literal["mean", "highest", "total"] = "mean"
 
     def offsets(self, numerology: Numerology) -> Array:
-        """Where its points lie, in carrier spacings."""
+        """Where its points lie, in carrier spacings from the channel's centre."""
         offsets = np.array(self.points)[:, 0]
         return numerology.in_carriers(offsets) if self.in_hertz else offsets
+
+    def corners(self, numerology: Numerology) -> Array:
+        """Where its points lie on both sides, ascending, in carrier spacings from DC."""
+        offsets = self.offsets(numerology)
+        both = np.r_[-offsets[::-1], offsets] if offsets[0] >= 0 else offsets
+        return both + numerology.channel_centre
 
     def limit(self, frequencies: Array, numerology: Numerology) -> Array:
         """The limit in dB at frequencies in carrier spacings. It binds where it is below 0."""
         offsets, levels = self.offsets(numerology), np.array(self.points)[:, 1]
-        if abs(offsets).max() <= numerology.reach:
+        centre = numerology.channel_centre
+        if abs(offsets).max() <= max(abs(edge - centre) for edge in numerology.extent):
             unit = "Hz" if self.in_hertz else "carrier spacings"
             raise ValueError(
                 f"read in {unit}, the whole of mask {self.name} lies among the carriers: if it "
                 "is meant for this signal, name its unit in a header such as 'offset_mhz,db'"
             )
         if offsets[0] >= 0:
-            return np.interp(abs(frequencies), offsets, levels, left=0)
-        return np.interp(frequencies, offsets, levels)
+            return np.interp(abs(frequencies - centre), offsets, levels, left=0)
+        return np.interp(frequencies - centre, offsets, levels)
 
     def __repr__(self) -> str:
         return repr(self.name)
@@ -62,17 +75,22 @@ class AclrLimit:
 Mask = EmissionMask | AclrLimit
 
 
+def channel_band(numerology: Numerology, steps: int) -> tuple[float, float]:
+    """The band, as wide as the carriers, of the channel so many steps above the signal's."""
+    if numerology.channel_edge is None:
+        raise ValueError("ACLR needs the numerology's channel_width and sample_rate: give both")
+    (low, high), shift = numerology.extent, 2 * steps * numerology.channel_edge
+    return low - 0.5 + shift, high + 0.5 + shift
+
+
 def aclr_bands(numerology: Numerology) -> tuple[Bands, Bands, Bands]:
     """The measured bands of the own, the lower and the upper channel.
 
-    Each is as wide as the carriers' span. The sample rate may cover only part of the outer two.
+    The sample rate may cover only part of the outer two.
     """
-    if numerology.channel_edge is None:
-        raise ValueError("ACLR needs the numerology's channel_width and sample_rate: give both")
-    low, high = numerology.carriers[0] - 0.5, numerology.carriers[-1] + 0.5
-    step = 2 * numerology.channel_edge
-    if max(low + step, step - high) >= numerology.fft_len / 2:
+    own, lower, upper = (channel_band(numerology, steps) for steps in (0, -1, 1))
+    if max(upper[0], -lower[1]) >= numerology.fft_len / 2:
         raise ValueError(
             "ACLR needs the adjacent channels, which lie beyond half the sample rate: oversample"
         )
-    return ((low, high),), ((low - step, high - step),), ((low + step, high + step),)
+    return (own,), (lower,), (upper,)
