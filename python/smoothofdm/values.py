@@ -40,3 +40,8 @@ def settle(frozen: object, **fields: object) -> None:
 def decibels(power: Any) -> Any:
     """A power ratio in dB. Zero gives -300, so that every figure can be written as JSON."""
     return 10 * np.log10(np.maximum(power, 1e-30))
+
+
+def rate_text(rate: Any) -> str:
+    """A sample rate for a message."""
+    return f"{rate / 1e6:.6g} MS/s" if rate >= 1e6 else f"{rate / 1e3:.6g} kS/s"

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import runs_of, sampled_bands
+from ..bands import runs_of
 from ..values import Array
+from .papr import signal_on
 from .spectrum import Spectrum
 
 _STRETCHES = 8
@@ -17,18 +18,27 @@ def noise_share(samples: Array, spectrum: Spectrum, stopband: Any) -> float:
     Noise is level in frequency and steady in time. Sidelobes fall away from the carriers, and
     come as clicks at the joins. Each view bounds the noise, and the lower bound is taken.
     """
-    bands = sampled_bands(stopband, spectrum.numerology)
-    inside = spectrum.coverage(bands) > 0.5
+    inside = spectrum.coverage(spectrum.stopband(stopband)) > 0.5
+    trusted = inside & (spectrum.coverage((spectrum.trusted,)) > 0.5)
+    if trusted.sum() > inside.sum() / 4:  # beyond that, a receiver's filter lowers its noise too
+        inside = trusted
     power = spectrum.power[inside]
     if not power.any():
         return 0
     level = min(stretch.mean() for stretch in np.array_split(power, min(_STRETCHES, len(power))))
-    steady = _steady_density(samples, inside) / len(inside)
+    densities = _noise_densities(samples, inside) / len(inside)
+    steady = np.median(densities)
+    # A converter's noise may come only with the bursts, and the spectrum is a mean over the gaps.
+    on = signal_on(samples)
+    during = on[np.arange(len(densities)) * len(on) // len(densities)]
+    if during.any() and not on.all():
+        duty = spectrum.power.sum() / np.mean(abs(samples[on]).astype(float) ** 2)
+        steady = max(steady, np.median(densities[during]) * min(duty, 1))
     return float(min(level, steady, power.mean()) / power.mean())
 
 
-def _steady_density(samples: Array, inside: Array) -> float:
-    """The noise density, from the median of the envelope in the widest part of the band."""
+def _noise_densities(samples: Array, inside: Array) -> Array:
+    """The envelope in the widest part of the band, scaled so that its median is the density."""
     from scipy import fft
 
     turn = int(np.argmin(inside))  # so that no part wraps round
@@ -37,4 +47,4 @@ def _steady_density(samples: Array, inside: Array) -> float:
     taper = np.hanning(high - low + 2)[1:-1]
     band = fft.fftshift(fft.fft(samples, norm="ortho")).take(np.arange(low, high), mode="wrap")
     envelope = abs(fft.ifft(band * taper, norm="ortho")) ** 2
-    return float(np.median(envelope) / np.log(2) / np.mean(taper**2))
+    return envelope / np.log(2) / np.mean(taper**2)

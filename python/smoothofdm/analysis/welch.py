@@ -1,5 +1,7 @@
 """Estimates a spectrum from samples."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,13 +21,23 @@ class Welch:
         window: One segment's weights. The default is a Kaiser window (beta 20) of eight FFT
             lengths, whose own leakage hides nothing.
         overlap: The samples that segments share. The default is three quarters.
+        span: The sample rate in carrier spacings, if that is not the FFT length.
     """
 
     def __init__(
-        self, numerology: Numerology, window: Array | None = None, overlap: int | None = None
+        self,
+        numerology: Numerology,
+        window: Array | None = None,
+        overlap: int | None = None,
+        span: float = 0,
     ) -> None:
+        self._span = span or numerology.fft_len
         if window is None:
-            window = np.kaiser(_BINS_PER_CARRIER * numerology.fft_len + 1, KAISER_BETA)[:-1]
+            from scipy.fft import next_fast_len
+
+            whole = self._span == numerology.fft_len
+            window = _kaiser(numerology.fft_len if whole else next_fast_len(round(self._span)))
+        self._resolution = self._span * (window @ window) / window.sum() ** 2
         self.segment_len = len(window)
         self._numerology = numerology
         self._window = window / np.sqrt(len(window) * (window @ window))
@@ -57,7 +69,13 @@ class Welch:
         """The estimate so far. Its bins add up to the mean power of the samples."""
         if not self.segments:
             raise ValueError(f"too few samples for a spectrum: give at least {self.segment_len}")
-        return Spectrum(self._numerology, np.fft.fftshift(self._sum) / self.segments)
+        power = np.fft.fftshift(self._sum) / self.segments
+        return Spectrum(self._numerology, power, self._span, resolution=self._resolution)
+
+
+@lru_cache(4)
+def _kaiser(fft_len: int) -> Array:
+    return np.kaiser(_BINS_PER_CARRIER * fft_len + 1, KAISER_BETA)[:-1]
 
 
 def welch_spectrum(samples: ArrayLike, numerology: Numerology) -> Spectrum:
@@ -65,3 +83,9 @@ def welch_spectrum(samples: ArrayLike, numerology: Numerology) -> Spectrum:
     estimate = Welch(numerology)
     estimate.add(samples)
     return estimate.spectrum()
+
+
+def repeat_response(spectrum: Spectrum) -> float:
+    """What the default window keeps of a correlation at a lag of one FFT length."""
+    window, lag = _kaiser(len(spectrum.power) // _BINS_PER_CARRIER), round(spectrum.span)
+    return float(window[lag:] @ window[:-lag] / (window @ window))

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Spectrum
-from ..bands import sampled_bands
-from ..masks import AclrLimit, Mask, aclr_bands
+from ..masks import AclrLimit, EmissionMask, Mask, channel_band
 from ..recordings import check_replaceable, replacing
 from ..values import decibels
 from . import files
@@ -42,11 +41,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def evm_text(evm_db: float) -> str:
     """An EVM for a table."""
     return f"{evm_db:.1f} dB" if evm_db > _NO_ERROR_DB else "none"
-
-
-def rate_text(rate: Any) -> str:
-    """A sample rate for a message."""
-    return f"{rate / 1e6:.6g} MS/s" if rate >= 1e6 else f"{rate / 1e3:.6g} kS/s"
 
 
 def say(arguments: Any, message: str) -> None:
@@ -102,8 +96,13 @@ def figure(columns: int = 1) -> tuple[Any, Any]:
     return canvas, canvas.subplots(1, columns)
 
 
-def draw_spectrum(axes: Any, spectrum: Spectrum, reach: float, **style: Any) -> Any:
-    """One trace out to ``reach`` carrier spacings, in MHz if the sample rate is known."""
+def draw_spectrum(
+    axes: Any, spectrum: Spectrum, reach: float, mask: EmissionMask | None = None, /, **style: Any
+) -> Any:
+    """One trace out to ``reach`` carrier spacings, in MHz if the sample rate is known.
+
+    With a mask, it has that mask's resolution and reference level.
+    """
     shown = abs(spectrum.frequencies) <= reach
     group = max(np.count_nonzero(shown) // _PLOTTED_POINTS, 1)
 
@@ -114,7 +113,8 @@ def draw_spectrum(axes: Any, spectrum: Spectrum, reach: float, **style: Any) -> 
     axes.set(xlabel=f"Frequency ({unit})", ylabel="Power density (dB relative to the carriers)")
     axes.set_xlim(-reach * scale, reach * scale)
     axes.grid(alpha=0.3)
-    levels = decibels(thinned(10 ** (spectrum.dbr / 10)))
+    density, reference = spectrum.as_measured_for(mask) if mask else (10 ** (spectrum.dbr / 10), 1)
+    levels = decibels(thinned(density / reference))
     return axes.plot(thinned(spectrum.frequencies) * scale, levels, **{"lw": 1, **style})[0]
 
 
@@ -129,21 +129,28 @@ def plot_spectra(
     canvas, axes = figure()
     first = next(iter(spectra.values()))
     numerology, (scale, _) = first.numerology, _frequency_unit(first)
-    bands = sampled_bands(stopband, numerology) if stopband else ()
+    bands = first.stopband(stopband) if stopband else ()
     if isinstance(mask, AclrLimit):
-        _, lower, upper = aclr_bands(numerology)
-        bands = lower + upper
+        bands = channel_band(numerology, -1), channel_band(numerology, 1)
     inner = min((abs(edge) for band in bands for edge in band), default=0)
-    reach = min(max(4 * numerology.reach + 4, 2 * inner), numerology.fft_len / 2)
+    in_view = max(abs(end) for one in spectra.values() for end in one.view)
+    reach = min(max(4 * numerology.reach + 4, 2 * inner), in_view)
 
-    lines = [draw_spectrum(axes, one, reach, label=label) for label, one in spectra.items()]
-    for index, (low, high) in enumerate(bands):
+    drawn = mask if isinstance(mask, EmissionMask) else None
+    lines = [draw_spectrum(axes, s, reach, drawn, label=label) for label, s in spectra.items()]
+    for low, high in bands:
         label = "adjacent channels" if isinstance(mask, AclrLimit) else "stop band"
-        axes.axvspan(low * scale, high * scale, color="0.93", label=None if index else label)
-    if mask and not isinstance(mask, AclrLimit):
-        limit = mask.limit(first.frequencies, numerology)
-        lines += axes.plot(first.frequencies * scale, limit, "k--", label=f"mask {mask.name}")
-    lowest = min(np.percentile(line.get_ydata(), 2) for line in lines)
+        axes.axvspan(low * scale, high * scale, color="0.93", label=label)
+    if drawn:
+        places = np.linspace(-reach, reach, _PLOTTED_POINTS)
+        limit = drawn.limit(places, numerology)
+        lines += axes.plot(places * scale, limit, "k--", label=f"mask {drawn.name}")
+    if mask and first.trusted[1] < reach:
+        ends = np.array(first.trusted) * scale
+        label = "end of what is trusted"
+        marks = [axes.axvline(end, color="0.4", ls=":", lw=1, label=label) for end in ends]
+        lines.append(marks[0])
+    lowest = min(np.percentile(line.get_ydata(), 2) for line in lines[: len(spectra) + bool(drawn)])
     axes.set(title=_literal(title), ylim=(max(lowest - 10, -160), 10))
     # A legend drops labels that begin with an underscore, so they are set afterwards.
     shown = [*lines, *axes.patches[:1]]

@@ -1,0 +1,59 @@
+"""How much of a mask a sample rate shows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..values import rate_text
+
+TRUSTED_SHARE = 0.8
+"""Of the sampled band. A receiver's own filter lowers the outer fifth."""
+
+
+class OutOfView(ValueError):
+    """Nothing outside the carriers lies where a spectrum can be trusted, so there is no figure."""
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What a spectrum shows of a mask, or of the adjacent channels.
+
+    Args:
+        seen: The share of it, from 0 to 1, that lies in the trusted part of the sampled band.
+        oversample: How many times the present sample rate would show it all.
+        rate: That sample rate, if the present one is known.
+        blind: Whether there is no trusted level outside the carriers to estimate the rest from.
+    """
+
+    what: str
+    seen: float
+    oversample: float
+    rate: float | None
+    blind: bool
+
+    @property
+    def estimated(self) -> bool:
+        """Whether a figure rests on taking the unseen part to stay at the last trusted level."""
+        return self.seen < 1
+
+    @property
+    def need(self) -> str:
+        """The sample rate that would show it all, for a message."""
+        return rate_text(self.rate) if self.rate else f"{self.oversample:g} times the rate"
+
+    def figures(self) -> dict[str, Any]:
+        """For JSON."""
+        rate = {"rate_needed": self.rate} if self.rate else {}
+        return {"estimated": self.estimated, "seen": self.seen, **rate}
+
+    def __str__(self) -> str:
+        if not self.estimated:
+            return f"all of {self.what} is in view"
+        if self.blind:
+            return (
+                f"at this rate nothing of {self.what} is in trusted view, so there is no figure: "
+                f"oversample to {self.need}"
+            )
+        return (
+            f"{min(self.seen, 0.99):.0%} of {self.what} is in view, and the rest is estimated to "
+            f"stay at the last trusted level; {self.need} would show it all"
+        )
