@@ -90,7 +90,13 @@ def test_samples_flow_while_it_is_busy(monkeypatch):
 
 @pytest.mark.parametrize(
     ("samples", "cause"),
-    [(np.zeros(10**6), "silent"), (np.full(10**6, np.nan), "NaN"), (np.ones(9), "too few")],
+    [
+        (np.zeros(10**6), "silent"),
+        (np.full(10**6, np.nan), "NaN"),
+        (np.ones(9), "too few"),
+        (np.exp(0.05j * np.arange(10**6)), "tone"),
+        (np.random.default_rng(0).normal(size=(2**18, 2)) @ [1, 1j], "noise"),
+    ],
 )
 def test_input_that_gives_no_reading(samples, cause, log):
     meter = so.spectrum_meter(PAPER, interval=0)
@@ -103,6 +109,23 @@ def test_input_that_gives_no_reading(samples, cause, log):
 def test_a_mask_out_of_view_is_refused():
     with pytest.raises(ValueError, match="oversample"):
         so.spectrum_meter(WIFI, mask="lte")
+
+
+def test_a_mask_that_is_only_in_the_outer_fifth_gives_no_margin(log):
+    meter = so.spectrum_meter(WIFI, mask="wifi")
+    measure(signal(WIFI, so.Plain()), meter)
+    (message,) = log()
+    assert "75 MS/s" in message
+    assert "margin_db" not in meter.figures()
+
+
+def test_it_reads_a_receivers_samples_as_the_command_does():
+    samples, meter = signal(LTE, so.Optimal(), -40.68)[:200_000], so.spectrum_meter(LTE, mask="lte")
+    samples = np.pad(samples * np.exp(2j * np.pi * 20 / 2048 * np.arange(200_000)), 25_000)
+    measure(samples + 0.125, meter)
+    expected = {"margin_db": -2, "power_db": -18.06, "dc_offset_db": 0, "center_carriers": 20}
+    assert {name: meter.figures()[name] for name in expected} == pytest.approx(expected, abs=0.4)
+    assert meter.figures()["estimated"]
 
 
 def test_the_limiter_backs_off_limits_and_keeps_tags():

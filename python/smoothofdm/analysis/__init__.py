@@ -1,11 +1,14 @@
 """Measures signals and schemes: spectra, masks, peaks and echoes."""
 
 from .channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
-from .exact import exact_spectrum, overshoot_db
+from .conformance import conformance_note
+from .exact import evm_by_timing_db, exact_spectrum, overshoot_db, window_evm_db
 from .figures import figures
+from .measurement import Measurement, measurement
 from .noise import noise_share
 from .papr import PowerHistogram, papr_db
 from .qam import QAM16, random_qam
+from .sight import OutOfView, Sight
 from .spectrum import Spectrum
 from .welch import Welch, welch_spectrum
 
@@ -13,17 +16,24 @@ __all__ = [
     "PROFILES",
     "QAM16",
     "DelayProfile",
+    "Measurement",
+    "OutOfView",
     "PowerHistogram",
+    "Sight",
     "Spectrum",
     "Welch",
+    "conformance_note",
     "demodulate",
+    "evm_by_timing_db",
     "evm_db",
     "exact_spectrum",
     "figures",
     "interference_db",
+    "measurement",
     "noise_share",
     "overshoot_db",
     "papr_db",
     "random_qam",
     "welch_spectrum",
+    "window_evm_db",
 ]

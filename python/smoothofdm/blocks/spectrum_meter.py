@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ import pmt
 from gnuradio import gr
 
 from .. import analysis
-from ..bands import default_stopband, sampled_bands
 from ..masks import load_mask
 from ..numerology import Numerology
 from ..runtime.block import BATCH_SAMPLES, Block
@@ -33,7 +33,10 @@ class spectrum_meter(Block, gr.sync_block):
 
     Each figure goes out on the port of its name as a (name . value) pair. The port ``figures``
     sends them all, as the pair (figures . dict). ``clipped`` is a share of the samples;
-    ``floor_limited`` is true when most of the power in the stop band is noise.
+    ``floor_limited`` is true when most of the power in the stop band is noise. The dict also has
+    the other figures of ``smoothofdm measure --json``: ``estimated`` is true when the margin or
+    the ACLR rests on an estimate of what the sample rate does not show. A tone or noise gives no
+    reading.
 
     Args:
         stopband: Where leakage is counted, as for `Optimal`, and with the same default.
@@ -50,17 +53,19 @@ class spectrum_meter(Block, gr.sync_block):
         interval: float = 0.25,
         full_scale: float = 1.0,
     ) -> None:
-        self._welch = analysis.Welch(numerology)
-        stopband = default_stopband(numerology) if stopband is None else stopband
-        self._bands = sampled_bands(stopband, numerology)
+        segment_len = analysis.Welch(numerology).segment_len
+        self._numerology, self._stopband = numerology, stopband
+        flat = analysis.Spectrum(numerology, np.ones(segment_len))
+        flat.stopband(stopband)
         self._mask = load_mask(mask) if mask else None
         if self._mask:  # refuse now a mask that this numerology cannot be held to
-            analysis.Spectrum(numerology, np.ones(self._welch.segment_len)).margin(self._mask)
+            with suppress(analysis.OutOfView):
+                flat.margin(self._mask)
         self._interval = finite_number("interval", interval)
         self._full_scale = finite_number("full_scale", full_scale, positive=True)
         super().__init__("spectrum_meter", 1, 0, BATCH_SAMPLES)
 
-        self._capture = np.empty(max(_LEAST_CAPTURE, 8 * self._welch.segment_len), np.complex64)
+        self._capture = np.empty(max(_LEAST_CAPTURE, 8 * segment_len), np.complex64)
         self._figures: dict[str, float] = {}
         for port in ("figures", *PORTS):
             self.message_port_register_out(pmt.intern(port))
@@ -109,20 +114,17 @@ class spectrum_meter(Block, gr.sync_block):
         except ValueError as error:
             self.warn_once("reading", f"no reading: {error}")
             return
-        for name, value in {**self._figures, "figures": self._figures}.items():
+        each = {name: value for name, value in self._figures.items() if name in PORTS}
+        for name, value in {**each, "figures": self._figures}.items():
             port = pmt.intern(name)
             self.message_port_pub(port, pmt.cons(port, pmt.to_pmt(value)))
 
     def _read(self, samples: Array) -> dict[str, float]:
         if not np.isfinite(samples).all():
             raise ValueError("the input holds a NaN or an infinity")
-        self._welch.reset()
-        self._welch.add(samples)
-        spectrum, powers = self._welch.spectrum(), analysis.PowerHistogram()
-        powers.add(samples)
+        measured = analysis.measurement([samples], samples, self._numerology)
+        found = measured.figures(self._stopband, self._mask)
+        if self._mask and "margin_db" not in found:
+            self.warn_once("margin", str(measured.spectrum.sight(self._mask)))
         peaks = np.maximum(abs(samples.real), abs(samples.imag))
-        return {
-            **analysis.figures(spectrum, powers, self._bands, self._mask),
-            "clipped": float(np.mean(peaks >= _NEAR_FULL_SCALE * self._full_scale)),
-            "floor_limited": analysis.noise_share(samples, spectrum, self._bands) > 0.5,
-        }
+        return {**found, "clipped": float(np.mean(peaks >= _NEAR_FULL_SCALE * self._full_scale))}
