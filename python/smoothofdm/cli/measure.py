@@ -1,103 +1,206 @@
-"""Measure the leakage, ACLR, margin to a mask and PAPR of recordings."""
+"""Measure the leakage, ACLR, margin to a mask, PAPR and EVM of recordings."""
 
 import argparse
 import json
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .. import analysis
-from ..bands import default_stopband, sampled_bands
-from ..masks import load_mask
-from ..numerology import Numerology
-from ..recordings import Recording, open_recording
-from . import files, options, report
+from ..analysis import Spectrum
+from ..analysis.comparison import aligned, evm_figures
+from ..analysis.measurement import checked_samples, measurement
+from ..analysis.recognition import check_carriers
+from ..masks import AclrLimit, Mask, load_mask
+from ..recordings import STANDARD_STREAM, Recording, open_recording
+from ..values import Array
+from . import files, options, report, sampling
 
 _COLUMNS = {
     "leakage_db": "leakage",
     "aclr_lower_db": "ACLR below",
     "aclr_upper_db": "ACLR above",
+    "aclr2_lower_db": "2nd below",
+    "aclr2_upper_db": "2nd above",
     "margin_db": "margin",
+    "evm_db": "EVM",
+    "power_db": "power",
     "papr_db": "PAPR",
 }
+_COMPARED = 1 << 21
+_LONGEST_DELAY = 1 << 19
+
+Row = dict[str, Any]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", type=Path, nargs="+", metavar="IN")
+    parser.add_argument("inputs", type=Path, nargs="+", metavar="IN", help="- is standard input")
     options.add_numerology(parser)
+    parser.add_argument(
+        "--center",
+        "--centre",
+        type=options.hertz,
+        metavar="HZ",
+        help="the signal lies this far above the recording's centre (default: find it)",
+    )
+    parser.add_argument(
+        "--spacing",
+        type=options.hertz,
+        metavar="HZ",
+        help="the carrier spacing of a signal that is no preset and was recorded at another rate",
+    )
     options.add_edge(parser)
     options.add_mask(parser)
+    options.add_strict(parser)
+    parser.add_argument(
+        "--reference", type=Path, metavar="FILE", help="the same symbols unaltered: gives the EVM"
+    )
     files.add_format(parser)
     parser.add_argument("--plot", type=Path, metavar="PNG", help="overlay the spectra")
     parser.add_argument("--json", action="store_true", help="an object; for several files, a list")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    numerology = options.numerology(arguments)
-    stopband = default_stopband(numerology) if arguments.edge is None else arguments.edge
-    bands = sampled_bands(stopband, numerology)
     mask = None if arguments.mask is None else load_mask(arguments.mask)
-
-    spectra = {}
-    rows: list[dict[str, Any]] = []
-    formats = files.formats(arguments.inputs, [], arguments.format)
-    for path, file_format in zip(arguments.inputs, formats, strict=True):
-        with files.naming(path):
-            spectrum, powers = _scan(open_recording(path, file_format), numerology)
-        spectra[str(path)] = spectrum
-        found = analysis.figures(spectrum, powers, bands, mask)
-        verdict = {"passed": found["margin_db"] >= 0} if mask else {}
-        rows.append({"file": str(path), **{k: round(v, 2) for k, v in found.items()}, **verdict})
-
-    missed = [row["file"] for row in rows if not row.get("passed", True)]
+    paths = [*arguments.inputs, *filter(None, [arguments.reference])]
+    if paths.count(STANDARD_STREAM) > 1:
+        raise ValueError("standard input can be read only once")
     if arguments.plot:
+        report.check_plot(arguments.plot, paths)
+    recordings = []
+    for path, file_format in zip(paths, files.formats(paths, [], arguments.format), strict=True):
+        with files.naming(path):
+            recordings.append(open_recording(path, file_format))
+    reference = recordings[-1] if arguments.reference else None
+    if arguments.plot:  # a SigMF recording's samples may lie in a file of any name
+        report.check_plot(arguments.plot, [path for one in recordings for path in one.files])
+
+    spectra, rows, readings = {}, [], []
+    if reference:  # it is the easiest to identify
+        with files.naming(arguments.reference):
+            readings.append(sampling.reading_of(reference, arguments))
+            _verify(reference)
+    for path, recording in zip(arguments.inputs, recordings, strict=False):
+        with files.naming(path):
+            readings.append(sampling.reading_of(recording, arguments, readings))
+            if reference and readings[-1][1] != readings[0][1]:
+                raise ValueError("the reference has another sample rate or numerology")
+            spectrum, row = _measure(recording, readings[-1], reference, mask, arguments)
+        spectra[files.name_of(path)] = spectrum
+        rows.append({"file": str(path), **row, "notes": list(_notes(row, spectrum, mask))})
+
+    if arguments.plot:
+        bands = next(iter(spectra.values())).stopband(arguments.edge)
         report.plot_spectra(arguments.plot, spectra, "Measured spectra", bands, mask)
-    if arguments.json:
-        print(json.dumps(rows[0] if len(rows) == 1 else rows, indent=2))
-    else:
-        keys = [key for key in _COLUMNS if key in rows[0]]
-        cells = ([row["file"], *(f"{row[key]:.1f} dB" for key in keys)] for row in rows)
-        print(report.table(["file", *(_COLUMNS[key] for key in keys)], cells))
-        if missed:
-            print(f"\nThe mask is missed by {', '.join(missed)}")
-    return int(bool(missed))
+    print(
+        json.dumps(rows[0] if len(rows) == 1 else rows, indent=2) if arguments.json else _text(rows)
+    )
+    return int(not all(row.get("passed", True) for row in rows))
 
 
-def _scan(
-    recording: Recording, numerology: Numerology
-) -> tuple[analysis.Spectrum, analysis.PowerHistogram]:
-    welch, powers, lag = analysis.Welch(numerology), analysis.PowerHistogram(), numerology.fft_len
-    repeated, energy = 0j, 0.0
+def _measure(
+    recording: Recording,
+    reading: sampling.Reading,
+    reference: Recording | None,
+    mask: Mask | None,
+    arguments: argparse.Namespace,
+) -> tuple[Spectrum, Row]:
+    numerology, span = reading
+    centre = arguments.center and numerology.in_carriers(arguments.center)
+    if centre and abs(centre) >= span / 2:
+        raise ValueError(
+            "--center lies beyond half its sample rate: give the offset, not the tuning"
+        )
+    excerpt = recording.excerpt(sampling.excerpt_len(span))
+    compared = reference and _with_reference(recording, reference, reading)
     with report.progress(recording.length, "S") as bar:
-        for chunk in recording.chunks(files.CHUNK_SAMPLES):
-            if not (abs(chunk) < 1e15).all():
-                raise ValueError("it holds a NaN or an infinity: is the format right?")
-            welch.add(chunk)
-            powers.add(chunk)
-            wide = chunk.astype(complex)
-            repeated += np.vdot(wide[:-lag], wide[lag:])
-            energy += np.vdot(wide[lag:], wide[lag:]).real
-            bar.update(len(chunk))
-    spectrum = welch.spectrum()
-    if not energy:
-        raise ValueError("it is silent")
-    _check_numerology(spectrum, abs(repeated) / energy, recording.length)
-    return spectrum, powers
+
+        def chunks() -> Iterator[Array]:
+            for chunk in recording.chunks(files.CHUNK_SAMPLES):
+                yield chunk
+                bar.update(len(chunk))
+
+        measured = measurement(chunks(), excerpt, numerology, span, centre)
+    check_carriers(measured.spectrum)
+    found = measured.figures(arguments.edge, mask)
+    if compared:
+        shifted = replace(numerology, offset=numerology.offset + measured.spectrum.centre)
+        samples, original = aligned(compared[0] - measured.dc, *compared[1:])
+        found |= evm_figures(samples, original, shifted)
+    row: Row = {
+        k: round(v, 2) if k.endswith(("_db", "_hz", "_carriers")) else v for k, v in found.items()
+    }
+    if mask:
+        doubted = arguments.strict and found["estimated"]
+        row["passed"] = found.get("margin_db", -1) >= 0 and not doubted
+    return measured.spectrum, row
 
 
-def _check_numerology(spectrum: analysis.Spectrum, repetition: float, length: int) -> None:
-    """Only loosely: the signal may be smoothed, filtered, or received through a channel."""
-    numerology = spectrum.numerology
-    span = ((numerology.carriers[0] - 1, numerology.carriers[-1] + 1),)
-    share = 10 ** (-spectrum.leakage(span) / 10)
-    if share < 0.8:
-        raise ValueError(
-            f"it is not this numerology: only {share:.0%} of its power is on the carriers"
+def _with_reference(
+    recording: Recording, reference: Recording, reading: sampling.Reading
+) -> tuple[Array, Array, int]:
+    """The arguments of `aligned`."""
+    if reading[1] != reading[0].fft_len:
+        raise ValueError("the EVM needs symbols of a whole number of samples: resample it")
+    start, samples = recording.signal_start(_COMPARED), recording.excerpt(_COMPARED)
+    first = max(min(start, reference.length) - _LONGEST_DELAY, 0)
+    return samples, reference.read(first, _COMPARED + 2 * _LONGEST_DELAY), start - first
+
+
+def _verify(reference: Recording) -> None:
+    """Reads it through, which checks its checksum too."""
+    reference.read(0, 1)
+    for chunk in reference.chunks(files.CHUNK_SAMPLES):
+        checked_samples(chunk)
+
+
+def _notes(row: Row, spectrum: Spectrum, mask: Mask | None) -> Iterator[str]:
+    """What a reader must know to trust the figures."""
+    if "dc_offset_db" in row:
+        yield f"a DC offset of {row['dc_offset_db']:.1f} dB relative to the signal was left out"
+    if "center_carriers" in row:
+        hertz = f" ({row['center_hz'] / 1e3:.1f} kHz)" if "center_hz" in row else ""
+        yield f"the signal's center lies {row['center_carriers']:g} carrier spacings{hertz} from DC"
+    if row["floor_limited"]:
+        yield "the reading is at the recording's noise floor, so the signal may be cleaner"
+    if row.get("estimated"):
+        yield str(spectrum.sight(mask))
+    elif isinstance(mask, AclrLimit) and (second := spectrum.sight(channel=2)).estimated:
+        yield f"{second.what} count only as far as they are in view; {second.need} would show them"
+    if "evm_db" in row:
+        yield (
+            f"the EVM is that of an FFT taken {row['evm_timing']} samples early; at the end of the "
+            f"symbol it is {report.evm_text(row['evm_body_db'])}"
         )
-    in_prefixes = sum(numerology.prefixes) / numerology.period
-    chance = 2 * np.sqrt(numerology.fft_len / len(numerology.carriers) / length)
-    if repetition + chance < 0.3 * in_prefixes:
-        raise ValueError(
-            f"it is not this numerology: no prefix repeats after {numerology.fft_len} samples"
-        )
+
+
+def _text(rows: list[Row]) -> str:
+    def cell(row: Row, key: str) -> str:
+        if key not in row:
+            return "-"
+        return report.evm_text(row[key]) if key == "evm_db" else f"{row[key]:.1f} dB"
+
+    keys = [key for key in _COLUMNS if any(key in row for row in rows)]
+    cells = ([row["file"], *(cell(row, key) for key in keys)] for row in rows)
+    parts = [report.table(["file", *(_COLUMNS[key] for key in keys)], cells)]
+
+    notes: dict[str, list[str]] = {}
+    verdicts: dict[str, list[str]] = {}
+    for row in rows:
+        for note in row["notes"]:
+            notes.setdefault(note, []).append(row["file"])
+        if "passed" in row:
+            verdicts.setdefault(_verdict(row), []).append(row["file"])
+    parts.append("\n".join(f"{', '.join(names)}: {note}" for note, names in notes.items()))
+    parts.append("\n".join(f"{verdict} {', '.join(names)}" for verdict, names in verdicts.items()))
+    return "\n\n".join(filter(None, parts))
+
+
+def _verdict(row: Row) -> str:
+    if row["passed"]:
+        return f"The mask is met{', on that estimate,' * row['estimated']} by"
+    if "margin_db" not in row:
+        return "The mask is out of view, which is a miss, for"
+    if row["margin_db"] > 0:
+        return "The mask is met only on that estimate, which --strict makes a miss, by"
+    return "The mask is missed by"

@@ -2,16 +2,25 @@
 
 import argparse
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
+from ..analysis.measurement import measurement
+from ..analysis.recognition import check_carriers, dc_offset
+from ..identify import identify, matching_presets
 from ..numerology import MAX_FFT_LEN, MAX_OVERSAMPLE, Numerology, preset_name
 from ..recordings import Recording
+from ..values import finite_number, rate_text
 from . import options, report
+from .identify import describe
 
 _SAME_RATE = 1e-4  # 9.143M is DVB-T's 64/7 MS/s
 _WIDEST_SPAN = 4 * MAX_FFT_LEN
 _AT_ANY_RATE = ("gr-ofdm",)  # no standard fixes these presets' rates
+_TO_IDENTIFY = 1 << 21
 
 Reading = tuple[Numerology, float]
 """A numerology, and the recording's sample rate in its carrier spacings."""
@@ -21,18 +30,32 @@ def numerology_of(recording: Recording, arguments: argparse.Namespace) -> Numero
     """The numerology in the recording's own samples, which must be whole ones."""
     numerology, span = reading_of(recording, arguments)
     if span != numerology.fft_len:
-        rate = report.rate_text(span / numerology.in_carriers(1))
         raise ValueError(
-            f"at {rate} its symbols are no whole number of samples: resample it to "
-            f"{report.rate_text(numerology.sample_rate)}"
+            f"at {rate_text(span / numerology.in_carriers(1))} its symbols are no whole number of "
+            f"samples: resample it to {rate_text(numerology.sample_rate)}"
         )
     return numerology
 
 
-def reading_of(recording: Recording, arguments: argparse.Namespace) -> Reading:
-    """As `numerology_of`, for a recording at any rate."""
+def reading_of(
+    recording: Recording, arguments: argparse.Namespace, earlier: Sequence[Reading] = ()
+) -> Reading:
+    """As `numerology_of`, at any rate. One of the ``earlier`` that fits spares identifying it."""
     rate = _rate(recording.sample_rate, arguments)
-    return _readings(rate, arguments)[0]
+    if arguments.preset or options.given_parts(arguments).keys() & set(options.SHAPE):
+        *others, last = _readings(rate, arguments)
+        return next((reading for reading in others if _fits(recording, reading)), last)
+    for numerology, span in earlier:
+        if (not rate or _same(rate, numerology.sample_rate)) and _fits(
+            recording, (numerology, span)
+        ):
+            return numerology, span
+    return _as_it_is(_identified(recording, rate, arguments))
+
+
+def excerpt_len(span: float) -> int:
+    """Enough samples to tell what a recording holds."""
+    return max(1 << 19, round(16 * span))
 
 
 def _rate(own: float | None, arguments: argparse.Namespace) -> float | None:
@@ -48,28 +71,69 @@ def _rate(own: float | None, arguments: argparse.Namespace) -> float | None:
         claimed = usual and usual * factor if arguments.oversample and _fixed(arguments) else None
     if own and claimed is not None and not _same(claimed, own):
         raise ValueError(
-            f"it says {report.rate_text(own)}, and the flags say {report.rate_text(claimed)}: "
+            f"it says {rate_text(own)}, and the flags say {rate_text(claimed)}: "
             "leave out --sample-rate and --oversample to use its own rate"
         )
     return own or claimed
 
 
 def _readings(rate: float | None, arguments: argparse.Namespace) -> list[Reading]:
-    """The signal on a clock of that rate, and the preset's signal resampled to it."""
+    """What the flags can mean at that rate. With a preset, --sample-rate may mean that its signal
+    was resampled, or that it runs on another clock."""
+    if (spacing := getattr(arguments, "spacing", None)) is not None:
+        if not rate:
+            raise ValueError("--spacing needs its sample rate: give --sample-rate")
+        fft_len = options.numerology(arguments, sample_rate=None, channel_width=None).fft_len
+        clock = finite_number("--spacing", spacing, positive=True) * fft_len
+        return [_resampled(_clocked(clock / options.oversample(arguments), arguments), rate)]
     if rate is None:
-        typed = options.numerology(arguments)
-        return [(typed, typed.fft_len)]
-    clock = rate / options.oversample(arguments)
+        return [_as_it_is(options.numerology(arguments))]
     if not _fixed(arguments) or arguments.oversample:
-        clocked = _clocked(clock, arguments)
-        return [(clocked, clocked.fft_len)]
+        return [_as_it_is(_clocked(rate / options.oversample(arguments), arguments))]
     readings: list[Reading] = []
     if arguments.sample_rate is not None:
         with suppress(ValueError):  # the carriers would overflow the preset's channel
-            clocked = _clocked(clock, arguments)
-            readings.append((clocked, clocked.fft_len))
-    resampled = _resampled(options.numerology(arguments, sample_rate=None), rate)
+            readings.append(_as_it_is(_clocked(rate, arguments)))
+    try:
+        resampled = _resampled(options.numerology(arguments, sample_rate=None), rate)
+    except ValueError:
+        if not readings:
+            raise
+        return readings
     return readings if resampled in readings else [*readings, resampled]
+
+
+def _as_it_is(numerology: Numerology) -> Reading:
+    return numerology, numerology.fft_len
+
+
+def _fits(recording: Recording, reading: Reading) -> bool:
+    excerpt = recording.excerpt(excerpt_len(reading[1]))
+    try:
+        check_carriers(measurement([excerpt], excerpt, *reading).spectrum)
+    except ValueError:
+        return False
+    return True
+
+
+def _identified(
+    recording: Recording, rate: float | None, arguments: argparse.Namespace
+) -> Numerology:
+    """The preset that fits, for its channel, or else the numerology as it was found."""
+    excerpt = recording.excerpt(_TO_IDENTIFY)
+    with np.errstate(all="ignore"):
+        dc = dc_offset(excerpt[: excerpt_len(0)])
+    try:
+        found = identify(excerpt - np.complex64(dc if np.isfinite(dc) else 0), rate)
+    except ValueError as error:
+        raise ValueError(f"{error}; to name its numerology, give --preset or --fft-len") from None
+    message = f"found {describe(found)}"
+    presets = sorted(matching_presets(found), key=lambda preset: preset["name"] in _AT_ANY_RATE)
+    if presets:
+        found = Numerology.preset(**presets[0])
+        message += f"; taking it as {presets[0]['name']} at {rate_text(found.sample_rate)}"
+    report.say(arguments, message)
+    return replace(found, **options.given_parts(arguments, sample_rate=None))
 
 
 def _fixed(arguments: argparse.Namespace) -> bool:
@@ -93,13 +157,13 @@ def _resampled(numerology: Numerology, rate: float) -> Reading:
     span = numerology.in_carriers(rate)
     if span > (most := min(MAX_OVERSAMPLE * numerology.fft_len, _WIDEST_SPAN)):
         raise ValueError(
-            f"its rate of {report.rate_text(rate)} is above the limit for this signal, "
-            f"{report.rate_text(most / numerology.in_carriers(1))}: decimate it"
+            f"its rate of {rate_text(rate)} is above the limit for this signal, "
+            f"{rate_text(most / numerology.in_carriers(1))}: decimate it"
         )
     low, high = numerology.extent
     if span < high - low + 1:
         raise ValueError(
-            f"its rate of {report.rate_text(rate)} cannot hold this signal: if the signal itself "
+            f"its rate of {rate_text(rate)} cannot hold this signal: if the signal itself "
             "runs on a slower clock, say so with --sample-rate and --channel-width"
         )
     if _same(span, multiple := numerology.fft_len * round(span / numerology.fft_len)):

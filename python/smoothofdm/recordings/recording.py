@@ -29,6 +29,10 @@ class Recording(ABC):
     """A SigMF recording's, whole."""
 
     @abstractmethod
+    def signal_start(self, count: int) -> int:
+        """The sample at which the `excerpt` of this length begins."""
+
+    @abstractmethod
     def excerpt(self, count: int) -> Array:
         """Up to ``count`` samples in a row from where the signal is on. It uses nothing up."""
 
@@ -51,6 +55,9 @@ class StoredRecording(Recording):
         return self.encoding.decode(self._content(start, min(count, self.length - start)))
 
     def excerpt(self, count: int) -> Array:
+        return self.read(self.signal_start(count), count)
+
+    def signal_start(self, count: int) -> int:
         """The first of a few stretches across the file that is about as loud as any."""
         last = max(self.length - count, 0)
         starts = [*range(0, last, max(count, last // _PROBES)), last]
@@ -58,7 +65,7 @@ class StoredRecording(Recording):
         if not any(energies):  # a short signal lies between them, or there is none
             starts = [*range(0, last, count), last]
             energies = [_energy(self.read(start, count)) for start in starts]
-        return self.read(starts[int(np.argmax(np.array(energies) >= max(energies) / 2))], count)
+        return starts[int(np.argmax(np.array(energies) >= max(energies) / 2))]
 
     def chunks(self, size: int, first: int = 0) -> Iterator[Array]:
         return map(self.encoding.decode, self._contents(size, first))
@@ -115,6 +122,10 @@ class PipedRecording(Recording):
     _silence: int = 0  # samples before those that are held: only their number is kept
     _held: Array = field(default_factory=lambda: np.zeros(0, np.complex64))
     _received: int = 0
+
+    def signal_start(self, count: int) -> int:
+        self.excerpt(count)
+        return self._silence
 
     def excerpt(self, count: int) -> Array:
         """The opening, from the first sample that is not zero."""
