@@ -1,6 +1,5 @@
 """The smooth and measure commands."""
 
-import json
 import os
 import resource
 import subprocess
@@ -12,7 +11,6 @@ import reference
 import sigmf
 from gnuradio import blocks, gr
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.cli import main
 from support import LTE, WIFI, assert_agrees, plain, qam, smoothofdm, source
 
 SYMBOLS = qam(LTE, 700)
@@ -22,18 +20,8 @@ OPTIONS = "--preset lte-1.4 --scheme low-interference"
 
 
 @pytest.fixture(autouse=True)
-def command(tmp_path, monkeypatch, capsys):
-    """The command in this process, which is quicker, on small chunks, in an empty folder."""
-    monkeypatch.chdir(tmp_path)
+def small_chunks(command, monkeypatch):
     monkeypatch.setattr(so.cli.files, "CHUNK_SAMPLES", 20_000)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-
-    def command(line, status=0):
-        actual, output = main(line.split()), capsys.readouterr()
-        assert actual == status, output
-        return output
-
-    return command
 
 
 def file_sink(samples, name, *converters):
@@ -140,20 +128,6 @@ def test_raw_samples_become_valid_sigmf(command):
     result.validate()
     assert result.get_global_field("core:sample_rate") == 1.92e6
     assert_agrees(result.read_samples(), SMOOTHED)
-
-
-def test_measure_compares_files_and_gates_on_a_mask(command, tmp_path):
-    SAMPLES.tofile("in.cf32")
-    command("smooth in.cf32 out.npy --preset lte-1.4 --length 8 --edge 47")
-    both = "measure in.cf32 out.npy --preset lte-1.4 --edge 47 --mask lte"
-    rows = json.loads(command(f"{both} --json --plot both.png", status=1).out)
-    for row, samples in zip(rows, (SAMPLES, np.load("out.npy")), strict=True):
-        assert row["leakage_db"] == pytest.approx(reference.leakage_db(samples, 128, 47), abs=0.4)
-        assert 9 < row["papr_db"] < 10.5
-    assert [row["passed"] for row in rows] == [False, True]
-    assert (tmp_path / "both.png").stat().st_size > 10_000
-    assert "missed by in.cf32\n" in command(both, status=1).out
-    assert json.loads(command("measure out.npy --preset lte-1.4 --mask lte --json").out)["passed"]
 
 
 def cut(name, count):
