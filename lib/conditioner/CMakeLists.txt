@@ -8,9 +8,10 @@ add_library(conditioner STATIC
     pulse.cc
     rounder.cc)
 target_link_libraries(conditioner PUBLIC kernels)
-# Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning.
+# Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning. Loops over
+# one cell stay loops: memset and memcpy take longer to start than those take to run.
 target_compile_options(conditioner PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
-    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+    "$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range;-fno-tree-loop-distribute-patterns>")
 if(HAVE_MULTIVERSIONING)
     target_compile_definitions(conditioner PRIVATE SMOOTHOFDM_MULTIVERSION)
 endif()

@@ -35,7 +35,7 @@ Conditioner::Conditioner(const Interpolators& filters,
     : d_before(fader), d_after(fader),
       d_canceller(filters, std::move(pulse), fader.lag()), d_intake(lag()),
       d_meter(std::move(meter)), d_setting(setting), d_rounder(setting.rounder),
-      d_pad_to(std::max<size_t>(pad_to, 1))
+      d_ready(lag() + 3 * step_len), d_pad_to(std::max<size_t>(pad_to, 1))
 {
     start_from_silence();
 }
@@ -61,14 +61,12 @@ Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_
 
 size_t Conditioner::give(sample* out, size_t room)
 {
-    const size_t count = std::min(room, d_ready.size() - d_given);
+    const size_t count = std::min(room, d_made - d_given);
     const size_t zeros = std::min(room - count, d_padding);
-    std::fill_n(std::copy_n(d_ready.begin() + d_given, count, out), zeros, sample());
+    std::fill_n(std::copy_n(d_ready.data() + d_given, count, out), zeros, sample());
     d_padding -= zeros;
-    if ((d_given += count) == d_ready.size()) {
-        d_ready.clear();
-        d_given = 0;
-    }
+    if ((d_given += count) == d_made)
+        d_made = d_given = 0;
     return count + zeros;
 }
 
@@ -94,10 +92,10 @@ void Conditioner::step()
 void Conditioner::finish_cell(ptrdiff_t cell)
 {
     const ptrdiff_t first = cell * cell_len - lag();
-    sample limited[cell_len], rounded[cell_len];
+
     d_after.apply(d_setting.limit / d_canceller.height(cell),
                   d_canceller.signal() + first + d_before.lag(),
-                  limited);
+                  d_limited);
     if (d_changing) {
         // Exactly here the level is low enough for the noise of both rounders.
         if (d_changing == lag() + d_before.lag() - d_after.lag())
@@ -105,15 +103,15 @@ void Conditioner::finish_cell(ptrdiff_t cell)
         d_changing -= cell_len;
     } else {
         const float gain = d_setting.gain * d_setting.limit;
-        compare(gain, parts(d_intake.samples() + first), parts(limited), d_tally);
+        compare(gain, parts(d_intake.samples() + first), parts(d_limited), d_tally);
     }
     if (d_early) {
         d_early -= cell_len;
         return;
     }
-    d_rounder.round(limited, d_intake.on() + first, rounded);
+    d_rounder.round(d_limited, d_intake.on() + first, &d_ready[d_made]);
     const size_t count = std::min<size_t>(cell_len, d_held);
-    d_ready.insert(d_ready.end(), rounded, rounded + count);
+    d_made += count;
     d_held -= count;
 }
 
@@ -161,8 +159,7 @@ size_t Conditioner::burst_len(size_t n_in) const
 
 void Conditioner::restart()
 {
-    d_ready.clear();
-    d_given = d_held = d_burst = d_padding = 0;
+    d_made = d_given = d_held = d_burst = d_padding = 0;
     forget();
     start_from_silence();
 }

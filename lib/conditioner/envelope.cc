@@ -11,14 +11,19 @@ constexpr ptrdiff_t close_taps = Interpolators::close_taps;
 
 VECTORISED void halfway(const float* taps, ptrdiff_t reach, const float* x, float* y)
 {
-    float sum[cell_parts] = {};
-    for (ptrdiff_t k = 0; k < reach; k++) {
+    float sum[cell_parts];
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < cell_parts; i++)
+        sum[i] = taps[0] * (x[i] + x[i + 2]);
+    for (ptrdiff_t k = 1; k < reach; k++) {
         const float *before = x - 2 * k, *after = x + 2 * k + 2;
 #pragma omp simd
         for (ptrdiff_t i = 0; i < cell_parts; i++)
             sum[i] += taps[k] * (before[i] + after[i]);
     }
-    std::copy_n(sum, cell_parts, y);
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < cell_parts; i++)
+        y[i] = sum[i];
 }
 
 constexpr auto bits = [] {
@@ -39,19 +44,26 @@ VECTORISED uint64_t above(float least, const float* whole, const float* half)
     return low | uint64_t(high) << cell_len;
 }
 
-VECTORISED void
-fan_out(const Interpolators& filters, const sample* points, float* real, float* imag)
+// `even` and `odd` hold by turns the points that the filters take.
+VECTORISED void fan_out(const Interpolators& filters,
+                        const float* even,
+                        const float* odd,
+                        float* real,
+                        float* imag,
+                        float* powers)
 {
 #pragma omp simd
     for (ptrdiff_t i = 0; i < phases; i++) {
         float re = 0, im = 0;
 #pragma GCC unroll 12
         for (ptrdiff_t k = 0; k < close_taps; k++) {
-            re += filters.close[k][i] * parts(points)[2 * k];
-            im += filters.close[k][i] * parts(points)[2 * k + 1];
+            const float* point = k % 2 ? odd + k - 1 : even + k;
+            re += filters.close[k][i] * point[0];
+            im += filters.close[k][i] * point[1];
         }
         real[i] = re;
         imag[i] = im;
+        powers[i] = re * re + im * im;
     }
 }
 
@@ -83,13 +95,9 @@ bool Envelope::is_top(ptrdiff_t point) const
 
 Peak Envelope::look_closely(ptrdiff_t point) const
 {
-    sample points[close_taps];
-    for (ptrdiff_t k = 0; k < close_taps; k++)
-        points[k] = at(point + k + 1 - close_taps / 2);
+    const ptrdiff_t first = point + 1 - close_taps / 2;
     float real[phases], imag[phases], powers[phases];
-    fan_out(d_filters, points, real, imag);
-    for (ptrdiff_t i = 0; i < phases; i++)
-        powers[i] = power({real[i], imag[i]});
+    fan_out(d_filters, parts(&at(first)), parts(&at(first + 1)), real, imag, powers);
 
     // The top of the parabola through the largest power and its two neighbours.
     const float* top = std::max_element(powers + 1, powers + phases - 1);

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 namespace gr::smoothofdm::conditioning
 {
@@ -18,8 +19,8 @@ VECTORISED void round_groups(const Rounder::Spread& spread,
                              const float* filter,
                              float steps,
                              const float* in,
-                             float* __restrict fed,
-                             float* __restrict out)
+                             float* fed,
+                             float* out)
 {
     for (ptrdiff_t n = 0; n < cell_parts; n += 2 * group) {
         float error[2 * group];
@@ -58,6 +59,13 @@ VECTORISED void to_full_scale(float steps, float* x)
         x[i] = std::min(std::max(x[i] * step, -1.f), 1.f);
 }
 
+VECTORISED void next_cell(float* fed)
+{
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < cell_parts; i++)
+        fed[i] = std::exchange(fed[cell_parts + i], 0);
+}
+
 } // namespace
 
 Rounder::Rounder(unsigned steps, const Filters& filters)
@@ -88,8 +96,7 @@ void Rounder::round(const sample* in, const uint8_t* on, sample* out)
                      parts(d_fed.data()),
                      parts(out));
     to_full_scale(d_steps, parts(out));
-    std::copy_n(&d_fed[cell_len], taps, d_fed.begin());
-    std::fill_n(&d_fed[taps], cell_len, sample());
+    next_cell(parts(d_fed.data()));
 }
 
 // Feedback that silence cut off would splash, so the filter shortens as the silence

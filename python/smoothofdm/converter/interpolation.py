@@ -14,7 +14,7 @@ PHASES = 8
 
 _CLOSE_TAPS = 12
 _BINS = 2048
-_REACH = 48  # carriers need a third of this, and the jumps of a signal that is not smooth the rest
+_REACH = 24
 _HIGHEST_SCREEN = 0.8  # sidelobes sharpen the peaks at a join, however narrow the signal is
 
 

@@ -54,7 +54,7 @@ public:
     void forget();
 
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
-    size_t ready() const override { return d_ready.size() - d_given + d_padding; }
+    size_t ready() const override { return d_made - d_given + d_padding; }
     bool holding() const override { return d_held; }
     void flush() override;
     void open_burst() override { d_burst = 0; }
@@ -79,10 +79,11 @@ private:
     Setting d_setting;
     std::optional<Setting> d_next;
     Rounder d_rounder;
+    alignas(64) sample d_limited[cell_len];
     ptrdiff_t d_changing = 0; ///< samples until a change has passed through every part
 
     std::vector<sample> d_ready;
-    size_t d_given = 0;    ///< of d_ready
+    size_t d_made = 0, d_given = 0; ///< of d_ready
     ptrdiff_t d_early = 0; ///< output still to come from before the signal's start
     size_t d_held = 0;     ///< samples taken that are not ready yet
     size_t d_pad_to, d_burst = 0, d_padding = 0;

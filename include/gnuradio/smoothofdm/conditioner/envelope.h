@@ -69,7 +69,7 @@ private:
     /// A bit for each sample of a cell, then each halfway point, that may be near a peak.
     uint64_t large_points(ptrdiff_t first) const;
     /// Points are counted in half samples.
-    sample at(ptrdiff_t point) const
+    const sample& at(ptrdiff_t point) const
     {
         return (point & 1 ? d_half : d_whole).now()[point >> 1];
     }
