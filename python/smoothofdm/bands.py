@@ -11,6 +11,11 @@ Bands = tuple[tuple[float, float], ...]
 Stopband = float | Bands
 """A number e for |f| >= e, or (low, high) pairs."""
 
+TRUSTED_SHARE = 0.8
+"""Of the sampled band. A receiver's own filter lowers the outer fifth."""
+LAST_STRETCH = 0.025
+"""Of the sampled band. The level past the trusted part is taken to be the mean over so much."""
+
 _LEAST_GAP = 0.25
 
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..bands import (
+    LAST_STRETCH,
+    TRUSTED_SHARE,
     Bands,
     carrier_distance,
     checked_stopband,
@@ -13,7 +15,7 @@ from ..bands import (
 )
 from ..masks import AclrLimit, EmissionMask, aclr_bands, load_mask
 from ..numerology import Numerology
-from ..values import settle
+from ..values import Array, settle
 from .base import Scheme
 from .least_squares import Limit
 
@@ -47,7 +49,20 @@ class Aimed(Scheme):
     def _limit(self, numerology: Numerology) -> Limit | None:
         if not isinstance(self.mask, EmissionMask):
             return None
-        return lambda frequencies: 10 ** (self.mask.limit(frequencies, numerology) / 10)
+        return lambda frequencies: 10 ** (_judged_limit(self.mask, frequencies, numerology) / 10)
+
+
+def _judged_limit(mask: EmissionMask, frequencies: Array, numerology: Numerology) -> Array:
+    """A mask's limit in dB. The level that stands for its unseen part must meet all of that."""
+    limit, corners = mask.limit(frequencies, numerology), mask.corners(numerology)
+    trusted = TRUSTED_SHARE * numerology.fft_len / 2
+    held = trusted - LAST_STRETCH * numerology.fft_len
+    for side in (-1, 1):
+        unseen = corners[side * corners > trusted]
+        if len(unseen) and numerology.reach + 1 < held:
+            least = mask.limit(unseen, numerology).min()
+            limit = np.where(side * frequencies >= held, np.minimum(limit, least), limit)
+    return limit
 
 
 def _masked_bands(mask: EmissionMask, numerology: Numerology) -> Bands:
