@@ -5,24 +5,48 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
+
+from ..bands import wrapped
 from ..masks import AclrLimit, Mask, aclr_bands
 from ..numerology import Numerology
-from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme
+from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme, TwoSided
 from ..schemes.aimed import MAX_LENGTH
-from .exact import exact_spectrum
+from .delivery import delivered_spectrum
+from .exact import exact_spectrum, window_evm_db
 from .spectrum import Spectrum
 
 _ORDERS = range(9)
+_BINS_PER_CARRIER = 8
 _FLOAT32_LIMIT_DB = 135  # the blocks' own rounding leaks about this much
+_HIDDEN_DB = 0.5  # a transition that comes this near to the radio's own floor is long enough
+_LONGEST_PAST_PREFIX = 96  # for a two-sided transition, whose design slows with its length
+_PREFERRED = (Plain, Optimal, TwoSided, RaisedCosine, LowInterference, NCSP, NC)
+
+
+@dataclass(frozen=True)
+class Radio:
+    """What follows the scheme: the arguments of `delivered_spectrum`."""
+
+    bits: int = 0
+    max_evm_db: float | None = None
+    backoff_db: float | None = None
 
 
 @dataclass(frozen=True)
 class Target:
-    """A least figure in dB: the margin to ``mask`` if there is one, or else the leakage."""
+    """A least figure in dB: the margin to ``mask`` if there is one, or else the leakage.
+
+    Args:
+        max_window_evm_db: A bound on the scheme's EVM at the worst timing.
+        radio: If there is one, the figure is that of what it delivers.
+    """
 
     decibels: float
     stopband: Any = None
     mask: Mask | None = None
+    max_window_evm_db: float | None = None
+    radio: Radio | None = None
 
     def figure(self, spectrum: Spectrum) -> float:
         """What a spectrum achieves, as far as float32 samples can."""
@@ -30,12 +54,42 @@ class Target:
             return min(spectrum.leakage(self.stopband), _FLOAT32_LIMIT_DB)
         return min(spectrum.margin(self.mask), _FLOAT32_LIMIT_DB)
 
+    def delivered(self, spectrum: Spectrum) -> Spectrum:
+        """What the radio makes of a spectrum."""
+        if self.radio is None:
+            return spectrum
+        return delivered_spectrum(spectrum, self.stopband, **vars(self.radio))
+
+    def delivered_figure(self, spectrum: Spectrum) -> float:
+        """The `figure` after the radio. An amplifier's wider view never flatters the scheme."""
+        own = self.figure(spectrum)
+        return own if self.radio is None else min(own, self.figure(self.delivered(spectrum)))
+
+    def ceiling(self, numerology: Numerology) -> float:
+        """The figure that the radio leaves of a signal with no sidelobes at all."""
+        plain = exact_spectrum(numerology, Plain(), _BINS_PER_CARRIER)
+        ideal = plain.on_carriers * plain.power.sum() / np.count_nonzero(plain.on_carriers)
+        return self.delivered_figure(Spectrum(numerology, ideal))
+
     def optimal(self, length: int, numerology: Numerology, max_overshoot_db: float) -> Optimal:
         """The optimal transition that aims at this target."""
+        return Optimal(length, max_overshoot_db=max_overshoot_db, **self._aim(numerology))
+
+    def two_sided(self, length: int | None, numerology: Numerology) -> TwoSided:
+        """The two-sided transition that aims at this target."""
+        bound = TwoSided.max_evm_db if self.max_window_evm_db is None else self.max_window_evm_db
+        return TwoSided(length, max_evm_db=bound, **self._aim(numerology))
+
+    def _aim(self, numerology: Numerology) -> dict[str, Any]:
         if not isinstance(self.mask, AclrLimit):
-            return Optimal(length, self.stopband, max_overshoot_db, self.mask)
+            return {"stopband": self.stopband, "mask": self.mask}
         _, lower, upper = aclr_bands(numerology)
-        return Optimal(length, round(min(-lower[0][1], upper[0][0]), 1), max_overshoot_db)
+        below, above = round(lower[0][1], 1), round(upper[0][0], 1)
+        if numerology.channel_centre or below + numerology.fft_len <= above:
+            return {
+                "stopband": wrapped(above, max(below + numerology.fft_len, above + 1), numerology)
+            }
+        return {"stopband": min(-below, above)}
 
 
 @dataclass(frozen=True)
@@ -48,12 +102,17 @@ class Outcome:
 
 
 def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5) -> list[Outcome]:
-    """An outcome for each kind of scheme that works on the numerology, within its prefix."""
-    prefix = min(numerology.prefixes)
+    """An outcome for each kind of scheme that works on the numerology. `Optimal`'s is the last.
+
+    If the radio puts the target out of reach, each is the least that the radio does not hide.
+    """
+    prefix, aim = min(numerology.prefixes), target.decibels
+    if target.radio and (ceiling := target.ceiling(numerology)) < aim:
+        aim = ceiling - _HIDDEN_DB
 
     @cache
     def outcome(scheme: Scheme) -> Outcome:
-        figure = target.figure(exact_spectrum(numerology, scheme, bins_per_carrier=8))
+        figure = target.delivered_figure(exact_spectrum(numerology, scheme, _BINS_PER_CARRIER))
         return Outcome(scheme, figure, figure >= target.decibels)
 
     def first_to_meet(schemes: Iterable[Scheme]) -> Outcome | None:
@@ -63,7 +122,7 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
                 tried.append(outcome(scheme))
             except ValueError:  # too few carriers, or too short a prefix, for this order
                 break
-            if tried[-1].met:
+            if tried[-1].figure >= aim:
                 break
         return max(tried, key=lambda found: found.figure, default=None)
 
@@ -72,11 +131,11 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
         tried, high = [], low + 1
         while high <= most and (found := attempt(high)):
             tried.append(found)
-            if found.met:
+            if found.figure >= aim:
                 while high - low > 1:
                     middle = (low + high) // 2
                     shorter = attempt(middle)
-                    if shorter and shorter.met:
+                    if shorter and shorter.figure >= aim:
                         high, found = middle, shorter
                     else:
                         low = middle
@@ -87,12 +146,48 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
     def optimal(length: int) -> Outcome:
         return outcome(target.optimal(length, numerology, max_overshoot_db))
 
+    def two_sided(length: int) -> Outcome:
+        return outcome(target.two_sided(length, numerology))
+
     outcomes = [
         outcome(Plain()),
         shortest(lambda length: outcome(RaisedCosine(length)), 0, prefix),
         shortest(lambda n: first_to_meet(LowInterference(o, n) for o in _ORDERS), 1, prefix),
         first_to_meet(map(NC, _ORDERS)),
         first_to_meet(map(NCSP, _ORDERS)),
+        shortest(two_sided, 0, _longest_two_sided(numerology, target)),
         shortest(optimal, 0, min(prefix, MAX_LENGTH)),
     ]
     return [found for found in outcomes if found]
+
+
+def within_bound(outcome: Outcome, numerology: Numerology, target: Target) -> bool:
+    """Whether its EVM at the worst timing is as the target asks."""
+    bound = target.max_window_evm_db
+    return bound is None or window_evm_db(numerology, outcome.scheme) <= bound
+
+
+def recommend(outcomes: list[Outcome], numerology: Numerology, target: Target) -> Outcome | None:
+    """Of those that meet the target and its bound, the one that costs a receiver least."""
+    fit = [found for found in outcomes if found.met and within_bound(found, numerology, target)]
+    return min(fit, key=lambda found: _PREFERRED.index(type(found.scheme)), default=None)
+
+
+def nearest(outcomes: list[Outcome], numerology: Numerology, target: Target) -> Outcome:
+    """What to use when nothing meets the target: the cleanest within the bound.
+
+    Without a bound it is `Optimal`, which changes nothing that a stock receiver sees.
+    """
+    if target.max_window_evm_db is None:
+        return outcomes[-1]
+    fit = [found for found in outcomes if within_bound(found, numerology, target)]
+    best = max(found.figure for found in fit)
+    fit = [found for found in fit if found.figure >= best - _HIDDEN_DB]
+    return min(fit, key=lambda found: _PREFERRED.index(type(found.scheme)))
+
+
+def _longest_two_sided(numerology: Numerology, target: Target) -> int:
+    if not (prefix := min(numerology.prefixes)):
+        return 0
+    past_prefix = min((numerology.fft_len + prefix) // 2, _LONGEST_PAST_PREFIX)
+    return max(target.two_sided(None, numerology).samples(numerology), past_prefix)
