@@ -1,7 +1,10 @@
 """Measures signals and schemes: spectra, masks, peaks and echoes."""
 
+from .amplifier import crest_db, envelope, rapp
 from .channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
 from .conformance import conformance_note
+from .converter import quantize
+from .delivery import delivered_spectrum
 from .exact import evm_by_timing_db, exact_spectrum, overshoot_db, window_evm_db
 from .figures import figures
 from .measurement import Measurement, measurement
@@ -23,7 +26,10 @@ __all__ = [
     "Spectrum",
     "Welch",
     "conformance_note",
+    "crest_db",
+    "delivered_spectrum",
     "demodulate",
+    "envelope",
     "evm_by_timing_db",
     "evm_db",
     "exact_spectrum",
@@ -33,7 +39,9 @@ __all__ = [
     "noise_share",
     "overshoot_db",
     "papr_db",
+    "quantize",
     "random_qam",
+    "rapp",
     "welch_spectrum",
     "window_evm_db",
 ]

@@ -82,7 +82,7 @@ def divide(
 
     Args:
         envelope_error: How exactly peaks are found: see `Interpolation`.
-        excess_db: The signal peaks like a Gaussian one of so much more power.
+        excess_db: The signal needs a limit so much higher than a Gaussian one, for the same error.
     """
     # Each shaping has a row, and each crest factor a column.
     step = 1 / steps_of(bits) if bits else 0.0
@@ -94,12 +94,12 @@ def divide(
     room = _FIXED_ROOM + _DEVIATIONS * np.sqrt((total + envelope_error**2 * relative) / 2)
     limit = (1 - room).clip(1e-6)
     power = limit**2 * relative * costs.kept / 10 ** (excess_db / 10)
-    peak_evm, noise_evm = costs.evm * 10 ** (excess_db / 10), on_carriers / power + _FLOAT32_NOISE
+    peak_evm, noise_evm = costs.evm, on_carriers / power + _FLOAT32_NOISE
 
-    evm_db = decibels(_PEAK_MARGIN * peak_evm + _NOISE_MARGIN * noise_evm)
-    allowed = evm_db <= max_evm_db
+    evm = _PEAK_MARGIN * peak_evm + _NOISE_MARGIN * noise_evm
+    allowed = evm <= 10 ** (max_evm_db / 10)
     if not allowed.any():
-        raise ValueError(_beyond_reach(bits, max_evm_db, evm_db.min()))
+        raise ValueError(_beyond_reach(bits, max_evm_db, decibels(evm.min())))
     leak = in_stopband / power + _FLOAT32_NOISE
     allowed &= leak <= leak[allowed].min() * 10 ** (_SAME_LEAKAGE_DB / 10)
     best = shaping, crest = divmod(int(np.argmax(power * allowed)), len(CRESTS_DB))

@@ -17,7 +17,7 @@ _WIDEST_SLOPE = 0.045
 _SPARE_BAND = 0.2  # error just outside the carriers lowers a peak too, and costs no EVM
 
 _RIDGES = (1e-9, 1e-7, 1e-5, 1e-3, 1e-1)
-_LONGEST_REPAIR = 96
+_LONGEST_REPAIR = 160
 
 _FADE_BETA = 13
 _FADE_LOBE = 4.3  # its spectrum ends _FADE_LOBE / length cycles a sample from DC

@@ -4,6 +4,7 @@ import math
 import numbers
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -26,11 +27,13 @@ Chunks = Callable[[], Iterable[Array]]
 MAX_PAD = 1 << 24
 _POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
 
-_DRY_RUNS = 6
-_MOST_EXCESS_DB = 20
+_DRY_RUNS = 8
+_SAFETY_DB = 0.1
 
-_EVIDENCE = 1 << 14  # independent samples for a verdict on the input
-_TOLERANCE_DB = 1.0
+_EVIDENCE = 1 << 15  # independent samples for a verdict on the input
+_POWER_TOLERANCE_DB = 1.0
+_EVM_TOLERANCE = 2
+_RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Choice:
     measured: bool = False
     """Whether ``input_power`` was measured, and not declared."""
     excess_db: float = 0.0
-    """The signal peaks like a Gaussian one of so much more power."""
+    """How much higher the limit lies than a Gaussian signal would need."""
 
     @property
     def division(self) -> Division:
@@ -153,16 +156,14 @@ def fit(
     choice = first
     for attempt in range(_DRY_RUNS):
         stream = _dry_run(chunks, choice)
-        if _spent_db(stream, choice) <= max_evm_db - 0.1:
+        if _spent_db(stream, choice) <= max_evm_db - _SAFETY_DB:
             return choice
-        shortfall = CRESTS_DB[choice.division.crest] - CRESTS_DB[_crest_met(stream, choice)]
-        excess_db = choice.excess_db + max(shortfall, 0.05) * (1 + attempt / 2)
-        try:
-            choice = replace(choice, excess_db=float(min(excess_db, _MOST_EXCESS_DB)))
-            _ = choice.division
-        except ValueError:
+        shortfall_db = CRESTS_DB[choice.division.crest] - CRESTS_DB[_crest_met(stream, choice)]
+        lower = _lowered(choice, float(max(shortfall_db, 0.05)) * (1 + attempt / 2))
+        if lower is None:
             break
-    return first  # No level meets the bound, and `complaint` will say so.
+        choice = lower
+    return first  # No level meets the bound. This one is the cleanest, and `complaint` tells.
 
 
 def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
@@ -180,11 +181,13 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
     if not independent or (independent < _EVIDENCE and not final):
         return ""
     power, spent_db = stream.meter.power, _spent_db(stream, choice)
-    stream.forget()
-    # Four standard deviations of each estimate, on top of the tolerance.
-    doubt_db = float(decibels(1 + 4 / math.sqrt(independent)))
+    if not choice.measured:
+        stream.forget()
     off_db = float(decibels(power / choice.input_power))
-    if abs(off_db) > _TOLERANCE_DB + doubt_db + choice.excess_db:
+    # A measured power is the mean of a longer signal, which may well begin quietly.
+    too_early = choice.measured and off_db < 0 and not final
+    chance_db = decibels(1 + 4 / math.sqrt(independent))
+    if abs(off_db) > _POWER_TOLERANCE_DB + chance_db + choice.excess_db and not too_early:
         result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
         source = "measured at first" if choice.measured else "declared as input_power"
         return (
@@ -192,7 +195,8 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
             f"{'above' if off_db > 0 else 'below'} the {choice.input_power:.4g} that was "
             f"{source}. Full scale is never passed, but {result}"
         )
-    if spent_db > choice.max_evm_db + _TOLERANCE_DB + 20 * doubt_db:
+    tolerated = _EVM_TOLERANCE * 10 ** (choice.max_evm_db / 10) + _RARE_PEAK / independent
+    if spent_db > decibels(tolerated):
         return (
             f"the input, of power {power:.4g}, has higher peaks than random data: limiting them "
             f"leaves an EVM of about {spent_db:.0f} dB, not {choice.max_evm_db:g}. Scramble the "
@@ -245,6 +249,17 @@ def _division(
     )
 
 
+def _lowered(choice: Choice, room_db: float) -> Choice | None:
+    """With so much more room for peaks, or as much of it as the rounding noise allows."""
+    while room_db > 0.01:
+        lower = replace(choice, excess_db=choice.excess_db + room_db)
+        with suppress(ValueError):
+            _ = lower.division
+            return lower
+        room_db *= 0.7
+    return None
+
+
 def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
     stream, waste = conditioning_stream(choice), np.empty(1 << 14, np.complex64)
     for chunk in chunks():
@@ -255,8 +270,7 @@ def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
 
 
 def _crest_met(stream: _conditioner.Conditioner, choice: Choice) -> int:
-    costs = equipment(choice.numerology, choice.bands).costs
-    return costs.crest_of(stream.peak_error / 10 ** (choice.excess_db / 10))
+    return equipment(choice.numerology, choice.bands).costs.crest_of(stream.peak_error)
 
 
 def _spent_db(stream: _conditioner.Conditioner, choice: Choice) -> float:
