@@ -100,7 +100,7 @@ def divide(
     allowed = evm <= 10 ** (max_evm_db / 10)
     if not allowed.any():
         raise ValueError(_beyond_reach(bits, max_evm_db, decibels(evm.min())))
-    leak = in_stopband / power + _FLOAT32_NOISE
+    leak = np.maximum(in_stopband / power, _FLOAT32_NOISE)
     allowed &= leak <= leak[allowed].min() * 10 ** (_SAME_LEAKAGE_DB / 10)
     best = shaping, crest = divmod(int(np.argmax(power * allowed)), len(CRESTS_DB))
     figures = (limit[best], power[best], peak_evm[crest], noise_evm[best], leak[best])
