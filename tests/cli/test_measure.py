@@ -204,11 +204,26 @@ def test_a_receiver_with_an_lo_offset_and_a_dc_spike(hertz, spike, measure):
         assert found.get("dc_offset_db") == (pytest.approx(5.56, abs=0.05) if spike else None)
 
 
+@pytest.mark.parametrize("preset", ["wifi", "lte-5"])
+def test_the_centre_is_found_through_an_echo(preset, measure):
+    samples = np.convolve(ofdm(preset), [1, 0, 0.4j, 0, 0, 0.2])
+    for centre in 2.3, -1.8:
+        received = shifted(samples, centre / so.Numerology.preset(preset).fft_len)
+        found = measure(received + noise(len(samples), -22), f"--preset {preset}")
+        assert found["center_carriers"] == pytest.approx(centre, abs=0.05)
+
+
 def test_a_declared_offset_moves_the_mask(measure):
     samples, flags = ofdm("wifi", so.Optimal(32), 8), "--preset wifi --oversample 8 --mask wifi"
     found = measure(shifted(samples, 40.3 / 512), f"{flags} --offset 40.3")
     same(found, measure(samples, flags), "leakage_db aclr_lower_db aclr_upper_db margin_db")
     assert "center_hz" not in found
+
+
+def test_a_strong_spur_is_not_taken_for_the_centre(measure):
+    samples = ofdm("lte-10")
+    spur = shifted(np.full(len(samples), 0.3 / 6), 400 / 1024)
+    assert "center_hz" not in measure(samples + spur, "--preset lte-10")
 
 
 def test_part_of_a_cell_is_not_off_centre(measure):
@@ -247,6 +262,8 @@ def test_the_evm_is_at_the_worst_timing(preset, measure):
     assert found["evm_db"] == pytest.approx(evm(numerology.timings[-1]), abs=0.2)
     assert found["evm_body_db"] < -110
     assert measure(gapped(plain), flags)["evm_db"] < -110
+    received = measure(shifted(gapped(smooth)[300:], 3.21 / numerology.fft_len) + 0.1, flags)
+    same(received, found, "evm_db")
     assert "reference's signal" in measure(plain[::-1].conj(), flags, status=2)
 
 

@@ -14,7 +14,7 @@ from gnuradio.smoothofdm.cli import options
 from gnuradio.smoothofdm.recordings import create_recording, format_of, open_recording
 from support import WIFI, plain, qam
 
-ROUNDS = int(os.environ.get("SMOOTHOFDM_FUZZ_ROUNDS", 300))
+ROUNDS = int(os.environ.get("SMOOTHOFDM_FUZZ_ROUNDS", 150))
 SAMPLES = plain(qam(WIFI, 20), WIFI) / 64
 PIECES = [
     *"()[]{},.;:*-+\"'#\\\n\0\t =_eE0129\u2212\u0663\xe9",

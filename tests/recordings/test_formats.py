@@ -215,6 +215,12 @@ def test_the_checksum_covers_header_and_trailing_bytes(damaged):
         assert np.array_equal(read("a.sigmf-meta"), SAMPLES)
 
 
+def test_a_checksum_of_the_samples_alone_serves_too():
+    checksum = hashlib.sha512(SAMPLES.tobytes()).hexdigest().upper()
+    sigmf_pair("a", b"head" + SAMPLES.tobytes(), [{"core:header_bytes": 4}], sha512=checksum)
+    assert np.array_equal(read("a"), SAMPLES)
+
+
 def test_sigmf_names_in_any_case():
     sigmf_pair(sample_rate=RATE)
     os.rename("a.sigmf-meta", "a.SIGMF-META"), os.rename("a.sigmf-data", "a.Sigmf-Data")

@@ -13,32 +13,61 @@ from .channels import evm_db, on_carriers
 
 _TIMINGS = 9
 _LEAST_LIKENESS = 0.5
+_LEAST_TURNS = 2e-3
 
 
-def aligned(samples: Array, reference: Array, expected: int) -> tuple[Array, Array]:
-    """The stretch that both hold. ``samples`` begin at or near sample ``expected`` of the other."""
-    from scipy.signal import correlate
+def evm_against(
+    samples: Array, reference: Array, numerology: Numerology, start: int = 0
+) -> dict[str, float]:
+    """The EVM after one complex gain: at the worst of the numerology's timings, and for a receiver
+    that transforms the last fft_len samples of each symbol.
 
-    scaled = [
-        one / max(np.float32(abs(one).max()), np.float32(1e-30)) for one in (reference, samples)
-    ]
-    likeness = abs(correlate(*scaled, method="fft"))
-    # A signal that repeats fits in several places.
-    starts = np.flatnonzero(likeness >= 0.999 * likeness.max()) - (len(samples) - 1)
-    start = int(starts[np.argmin(abs(starts - expected))])
+    A delay of whole samples and a frequency shift between the two are taken out first.
+
+    Args:
+        numerology: That of ``samples``.
+        start: The sample of the reference at or near which ``samples`` begin.
+    """
+    start = _best_start(samples, reference, start)
     samples, reference = samples[max(-start, 0) :], reference[max(start, 0) :]
-    count = min(len(samples), len(reference))
-    one, other = samples[:count].astype(complex), reference[:count].astype(complex)
-    if abs(np.vdot(one, other)) <= _LEAST_LIKENESS * np.linalg.norm(one) * np.linalg.norm(other):
-        raise ValueError(
-            "it does not hold the reference's signal, at the same frequency and about the same time"
-        )
-    return samples[:count], reference[:count]
+    samples, reference = samples[: len(reference)].astype(complex), reference[: len(samples)]
+    shift = _frequency(samples * reference.conj())
+    samples *= np.exp(-2j * np.pi * shift * np.arange(len(samples)))
+    norms = np.linalg.norm(samples) * np.linalg.norm(reference.astype(complex))
+    if abs(np.vdot(samples, reference)) <= _LEAST_LIKENESS * norms:
+        raise ValueError("it does not hold the reference's signal at about the same time")
+    offset = numerology.offset - shift * numerology.fft_len
+    return _errors(samples, reference, replace(numerology, offset=offset))
 
 
-def evm_figures(samples: Array, reference: Array, numerology: Numerology) -> dict[str, float]:
-    """The EVM of aligned samples after one complex gain, for a receiver at the worst of the
-    numerology's timings, and for one that transforms the last fft_len samples of each symbol."""
+def _best_start(samples: Array, reference: Array, expected: int) -> int:
+    """Where the envelopes fit best, which a frequency shift does not change."""
+    from scipy.signal import correlate, find_peaks
+
+    envelopes = (abs(one).astype(float) for one in (reference, samples))
+    likeness = correlate(*(one - one.mean() for one in envelopes), method="fft")
+    peaks = np.r_[likeness.argmax(), find_peaks(likeness, 0.999 * likeness.max())[0]]
+    starts = peaks - (len(samples) - 1)  # a signal that repeats fits in several places
+    return int(starts[np.argmin(abs(starts - expected))])
+
+
+def _frequency(products: Array) -> float:
+    """How fast they turn, in cycles a sample; 0 if that is too slow to matter."""
+    from scipy import fft
+
+    if not products.any():
+        return 0
+    size, weights = fft.next_fast_len(2 * len(products)), abs(products)
+    cycles = fft.fftfreq(size)[np.argmax(abs(fft.fft(products.astype(np.complex64), size)))]
+    times = np.arange(len(products)) - np.average(np.arange(len(products)), weights=weights)
+    for _ in range(4):  # Newton's method, on the slope of the phase
+        rest = products * np.exp(-2j * np.pi * cycles * times)
+        slope = (rest * np.exp(-1j * np.angle(rest.sum()))).imag @ times
+        cycles += slope / (2 * np.pi * (weights @ times**2 + 1e-300))
+    return float(cycles) if abs(cycles) * len(products) > _LEAST_TURNS else 0
+
+
+def _errors(samples: Array, reference: Array, numerology: Numerology) -> dict[str, float]:
     fft_len = numerology.fft_len
     scale = np.float32(np.sqrt(level(block_powers(reference))))
     if not (symbols := find_symbols(reference / scale, fft_len, expected=True)):

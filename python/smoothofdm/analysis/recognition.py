@@ -16,6 +16,7 @@ from .welch import repeat_response
 _LEAST_ON_CARRIERS = 0.8
 _LINE_OVER_MEDIAN = 8
 _MEDIAN_BINS = 33  # a tone fills a dozen
+_SIDELOBE_AND_CARRIER = (0.06, 0.2)  # of the usual carrier's power
 _TONES = "it is a tone or a few tones, and not this numerology or any OFDM signal"
 
 
@@ -47,7 +48,8 @@ def recognised(spectrum: Spectrum, count: int, centre: float | None = None) -> S
     if centre is None:
         error = chance / (2 * math.pi * max(abs(ripple), 1e-9))
         fraction = float(folded(np.angle(ripple) / (2 * math.pi) - numerology.offset, 1))
-        centre = _whole_shift(spectrum, fraction if abs(fraction) > max(4 * error, 0.02) else 0)
+        fraction = fraction if abs(fraction) > max(4 * error, 0.02) else 0
+        centre = _whole_shift(replace(spectrum, power=smooth), fraction)
     found = replace(spectrum, centre=centre)
     # A short prefix shows only in a long recording. The empty bins show in any.
     used, empty = smooth[found.on_carriers], smooth[~found.on_carriers]
@@ -104,18 +106,18 @@ def _without_lines(spectrum: Spectrum) -> Array:
 
 
 def _whole_shift(spectrum: Spectrum, fraction: float) -> float:
-    """The least shift, of whole carriers more, that puts about the most power on the carriers."""
+    """The least shift, of whole carriers more, that takes in about the most places in use."""
     from scipy.ndimage import uniform_filter1d
 
-    numerology, width = spectrum.numerology, spectrum.span / len(spectrum.power)
-    low, high = numerology.extent[0] - 0.5, numerology.extent[1] + 0.5
-    if low < spectrum.view[0] - 1 or high > spectrum.view[1] + 1:  # they wrap round its ends
+    low, high = spectrum.numerology.extent
+    if low < spectrum.view[0] or high > spectrum.view[1]:  # they wrap round its ends
         return fraction
-    shifts = fraction + np.arange(-math.ceil(spectrum.span), math.ceil(spectrum.span))
-    # Sidelobes and noise must not draw the carriers of a partly used channel away.
-    power = uniform_filter1d(spectrum.power, round(1 / width))
-    level = power @ power / power.sum()
-    edges, totals = spectrum.frequencies + width / 2, np.cumsum(power * (power > 0.06 * level))
-    held = np.interp(high + shifts, edges, totals) - np.interp(low + shifts, edges, totals)
-    enough = shifts[held >= held.max() - 0.4 * level / width]
+    steps = np.arange(-2 * math.ceil(spectrum.span), 2 * math.ceil(spectrum.span))
+    power = uniform_filter1d(spectrum.power, 3)
+    levels = np.interp(low + fraction + steps, spectrum.frequencies, power, left=0, right=0)
+    # A carrier that a channel has weakened counts in full, and a sidelobe hardly at all.
+    used = np.interp(levels * levels.sum() / (levels @ levels), _SIDELOBE_AND_CARRIER, (0, 1))
+    totals, count = np.r_[0, np.cumsum(used)], round(high - low) + 1
+    held = totals[count:] - totals[:-count]
+    enough = fraction + steps[: len(held)][held >= held.max() - 0.5]
     return float(enough[np.argmin(abs(enough))])

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Spectrum
-from ..analysis.comparison import aligned, evm_figures
+from ..analysis.comparison import evm_against
 from ..analysis.measurement import checked_samples, measurement
 from ..analysis.recognition import check_carriers
 from ..masks import AclrLimit, Mask, load_mask
@@ -125,8 +125,10 @@ def _measure(
     found = measured.figures(arguments.edge, mask)
     if compared:
         shifted = replace(numerology, offset=numerology.offset + measured.spectrum.centre)
-        samples, original = aligned(compared[0] - measured.dc, *compared[1:])
-        found |= evm_figures(samples, original, shifted)
+        samples, original, start = compared
+        found |= evm_against(
+            samples - measured.dc * ("dc_offset_db" in found), original, shifted, start
+        )
     row: Row = {
         k: round(v, 2) if k.endswith(("_db", "_hz", "_carriers")) else v for k, v in found.items()
     }
@@ -139,7 +141,7 @@ def _measure(
 def _with_reference(
     recording: Recording, reference: Recording, reading: sampling.Reading
 ) -> tuple[Array, Array, int]:
-    """The arguments of `aligned`."""
+    """A stretch of each, and where in the reference's the recording's begins."""
     if reading[1] != reading[0].fft_len:
         raise ValueError("the EVM needs symbols of a whole number of samples: resample it")
     start, samples = recording.signal_start(_COMPARED), recording.excerpt(_COMPARED)
@@ -167,7 +169,7 @@ def _notes(row: Row, spectrum: Spectrum, mask: Mask | None) -> Iterator[str]:
         yield str(spectrum.sight(mask))
     elif isinstance(mask, AclrLimit) and (second := spectrum.sight(channel=2)).estimated:
         yield f"{second.what} count only as far as they are in view; {second.need} would show them"
-    if "evm_db" in row:
+    if "evm_db" in row and report.evm_text(row["evm_db"]) != "none":
         yield (
             f"the EVM is that of an FFT taken {row['evm_timing']} samples early; at the end of the "
             f"symbol it is {report.evm_text(row['evm_body_db'])}"
