@@ -24,7 +24,7 @@ include(cmake/GnuradioPython.cmake)
 find_package(pybind11 2.6 CONFIG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
-pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10 spdlog)
+pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10.1 spdlog)
 
 add_subdirectory(lib)
 add_subdirectory(lib/conditioner)

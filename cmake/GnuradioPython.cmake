@@ -17,3 +17,10 @@ if(NOT Python_EXECUTABLE)
         "or name its interpreter with -DPython_EXECUTABLE=/path/to/python3.")
 endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+
+# Only a library that is there is checked: pip's isolated builds cannot see the system's.
+execute_process(COMMAND ${Python_EXECUTABLE} ${CMAKE_CURRENT_LIST_DIR}/too_old.py
+    OUTPUT_VARIABLE too_old OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(too_old)
+    message(FATAL_ERROR "${too_old}")
+endif()

@@ -9,9 +9,10 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 math(EXPR next_minor "${Python_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
-    "gnuradio (>= 3.10)"
+    "gnuradio (>= 3.10.1)"
     "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
-    python3-numpy python3-scipy python3-matplotlib python3-tqdm python3-soundfile gir1.2-gtk-3.0)
+    "python3-numpy (>= 1:1.21)" "python3-scipy (>= 1.8)" "python3-matplotlib (>= 3.5)"
+    python3-tqdm python3-soundfile gir1.2-gtk-3.0)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-pthread)
 
 # Python leaves byte code that dpkg does not know of.
