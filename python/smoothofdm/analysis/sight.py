@@ -5,9 +5,6 @@ from typing import Any
 
 from ..values import rate_text
 
-TRUSTED_SHARE = 0.8
-"""Of the sampled band. A receiver's own filter lowers the outer fifth."""
-
 
 class OutOfView(ValueError):
     """Nothing outside the carriers lies where a spectrum can be trusted, so there is no figure."""

@@ -8,13 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import Bands, Stopband, checked_stopband, default_stopband, folded
+from ..bands import (
+    LAST_STRETCH,
+    TRUSTED_SHARE,
+    Bands,
+    Stopband,
+    checked_stopband,
+    default_stopband,
+    folded,
+)
 from ..masks import AclrLimit, EmissionMask, channel_band, load_mask
 from ..numerology import Numerology
 from ..values import Array, decibels, settle
-from .sight import TRUSTED_SHARE, OutOfView, Sight
+from .sight import OutOfView, Sight
 
-_LAST_STRETCH = 0.025  # of the sampled band: the last trusted level is the mean over so much
 _BESIDE = 1e-6  # carrier spacings from a mask's corner, which may be a step
 
 
@@ -179,7 +186,7 @@ class Spectrum:
         ):
             last, clear = sign * trusted, sign * carrier + 1
             channel = sign * numerology.channel_centre + (numerology.channel_edge or -math.inf)
-            first = max(min(last - _LAST_STRETCH * self.span, last - 1), clear)
+            first = max(min(last - LAST_STRETCH * self.span, last - 1), clear)
             first = max(first, channel) if channel <= last - 1 else first
             if first > last - 1:
                 levels.append(math.nan)
