@@ -6,7 +6,6 @@ import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels
 from gnuradio.smoothofdm.engine.conditioning import choose, condition, conditioning_stream, fit
-from gnuradio.smoothofdm.engine.equipment import equipment
 from support import qam
 
 NUMEROLOGY = so.Numerology(128, 32, np.r_[-40:0, 1:41])
@@ -70,7 +69,7 @@ def test_rounding_is_error_feedback():
     choice = choose(NUMEROLOGY, 8, -30)
     quiet = SMOOTH[:8000] / 3  # no peak reaches the limit
     noise = (whole(conditioning_stream(choice), quiet) - choice.gain * quiet.astype(complex)) * 127
-    taps = equipment(NUMEROLOGY, choice.bands).shapings.filters[choice.division.shaping, -1]
+    taps = choice.equipment.shapings.filters[choice.division.shaping, -1]
     errors = np.zeros(32 + 7900, complex)
     for n in range(7900):
         errors[n + 32] = noise[n] - taps[::-1] @ errors[n : n + 32]

@@ -9,7 +9,7 @@ from ..values import Array, decibels
 from .feedback import Shapings
 from .rounding import steps_of
 
-CRESTS_DB = np.arange(3, 15, 0.01)
+CRESTS_DB = np.arange(3, 15, 0.02)
 """The limits to choose from, over the mean power of a Gaussian signal."""
 
 # The error of the peaks varies from one stretch of data to the next. The noise hardly does.

@@ -13,7 +13,7 @@ TAPS = 32
 ROUNDING_NOISE = 1 / 6
 """The power of the error of I and Q together, in steps squared."""
 
-_CARRIER_WEIGHTS = np.logspace(0, -11, 441)
+_CARRIER_WEIGHTS = np.logspace(0, -11, 221)
 _BETWEEN = 0.25  # what is neither carriers nor stop band weighs this much of the carriers
 
 

@@ -5,20 +5,19 @@ import numbers
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _conditioner
-from ..bands import Bands, clear_bands
-from ..converter.budget import CRESTS_DB, Division, divide
+from ..bands import clear_bands
+from ..converter.budget import CRESTS_DB, Division
 from ..converter.rounding import checked_bits, steps_of
 from ..numerology import Numerology
-from ..values import Array, decibels, finite_number, whole_number
-from .equipment import ceiling, equipment, level_meter, oversampling, run_whole
+from ..values import Array, decibels, finite_number, settle, whole_number
+from .equipment import Equipment, ceiling, equipment, level_meter, oversampling, run_whole
 from .kernels import _checked
 
 Chunks = Callable[[], Iterable[Array]]
@@ -29,19 +28,22 @@ _POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
 
 _DRY_RUNS = 8
 _SAFETY_DB = 0.1
+_MOST_EXCESS_DB = 25  # what lies higher still is a glitch, not a peak
 
 _EVIDENCE = 1 << 15  # independent samples for a verdict on the input
-_POWER_TOLERANCE_DB = 1.0
+_LOUDER_DB, _QUIETER_DB = 0.5, 1.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
 _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What the conditioner does for a request. As a string, it is a sentence that says so."""
+    """What the conditioner does for a request. As a string, it is a sentence that says so.
 
-    numerology: Numerology
-    bands: Bands
+    Making one is a ValueError if the EVM cannot be met.
+    """
+
+    equipment: Equipment
     bits: int
     max_evm_db: float
     input_power: float
@@ -50,10 +52,11 @@ class Choice:
     excess_db: float = 0.0
     """How much higher the limit lies than a Gaussian signal would need."""
 
-    @property
-    def division(self) -> Division:
-        """How the EVM is spent."""
-        return _division(self.numerology, self.bands, self.bits, self.max_evm_db, self.excess_db)
+    division: Division = field(init=False)
+    """How the EVM is spent."""
+
+    def __post_init__(self) -> None:
+        settle(self, division=self.equipment.divide(self.bits, self.max_evm_db, self.excess_db))
 
     @property
     def steps(self) -> int:
@@ -93,7 +96,7 @@ class Choice:
     def setting(self) -> _conditioner.Setting:
         """The choice in the form that the stream takes."""
         division = self.division
-        filters = equipment(self.numerology, self.bands).shapings.filters[division.shaping]
+        filters = self.equipment.shapings.filters[division.shaping]
         gain, highest = self.gain / division.limit, ceiling(CRESTS_DB[division.crest])
         return _conditioner.Setting(gain, highest, division.limit, self.steps, filters.tolist())
 
@@ -121,6 +124,14 @@ def choose(
 ) -> Choice:
     """The choice for a signal of a declared power: by default, the number of carriers."""
     bands = clear_bands(stopband, _checked(numerology))
+    given = checked_request(numerology, bits, max_evm_db, input_power)
+    return Choice(equipment(numerology, bands), **given)
+
+
+def checked_request(
+    numerology: Numerology, bits: Any, max_evm_db: Any, input_power: Any
+) -> dict[str, Any]:
+    """These fields of a `Choice`, each checked by itself."""
     if input_power is None:
         input_power = len(numerology.carriers)
     power = finite_number("input_power", input_power, positive=True)
@@ -128,9 +139,7 @@ def choose(
         raise ValueError(f"the input's power is {power:g}: scale it to lie between 1e-30 and 1e30")
     if not isinstance(max_evm_db, numbers.Real) or not -math.inf < max_evm_db < 0:
         raise ValueError(f"max_evm_db is {max_evm_db!r}: use a number of dB below 0, such as -30")
-    choice = Choice(numerology, bands, checked_bits(bits), float(max_evm_db), power)
-    _ = choice.division  # or the EVM cannot be met
-    return choice
+    return {"bits": checked_bits(bits), "max_evm_db": float(max_evm_db), "input_power": power}
 
 
 def fit(
@@ -169,7 +178,7 @@ def fit(
 def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
     """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
     padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
-    return equipment(choice.numerology, choice.bands).stream(choice.setting(), padding)
+    return choice.equipment.stream(choice.setting(), padding)
 
 
 def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = False) -> str:
@@ -177,7 +186,7 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
 
     It waits for enough samples, unless this is the ``final`` call.
     """
-    independent = stream.meter.samples / oversampling(choice.numerology)
+    independent = stream.meter.samples / oversampling(choice.equipment.numerology)
     if not independent or (independent < _EVIDENCE and not final):
         return ""
     power, spent_db = stream.meter.power, _spent_db(stream, choice)
@@ -186,8 +195,8 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
     off_db = float(decibels(power / choice.input_power))
     # A measured power is the mean of a longer signal, which may well begin quietly.
     too_early = choice.measured and off_db < 0 and not final
-    chance_db = decibels(1 + 4 / math.sqrt(independent))
-    if abs(off_db) > _POWER_TOLERANCE_DB + chance_db + choice.excess_db and not too_early:
+    tolerated_db = (_LOUDER_DB if off_db > 0 else _QUIETER_DB) + choice.excess_db
+    if abs(off_db) > tolerated_db + decibels(1 + 4 / math.sqrt(independent)) and not too_early:
         result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
         source = "measured at first" if choice.measured else "declared as input_power"
         return (
@@ -239,23 +248,12 @@ def condition(
     return result
 
 
-@lru_cache(maxsize=64)
-def _division(
-    numerology: Numerology, bands: Bands, bits: int, max_evm_db: float, excess_db: float
-) -> Division:
-    parts = equipment(numerology, bands)
-    return divide(
-        parts.costs, parts.shapings, bits, max_evm_db, parts.interpolation.error, excess_db
-    )
-
-
 def _lowered(choice: Choice, room_db: float) -> Choice | None:
     """With so much more room for peaks, or as much of it as the rounding noise allows."""
+    room_db = min(room_db, _MOST_EXCESS_DB - choice.excess_db)
     while room_db > 0.01:
-        lower = replace(choice, excess_db=choice.excess_db + room_db)
         with suppress(ValueError):
-            _ = lower.division
-            return lower
+            return replace(choice, excess_db=choice.excess_db + room_db)
         room_db *= 0.7
     return None
 
@@ -270,11 +268,11 @@ def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
 
 
 def _crest_met(stream: _conditioner.Conditioner, choice: Choice) -> int:
-    return equipment(choice.numerology, choice.bands).costs.crest_of(stream.peak_error)
+    return choice.equipment.costs.crest_of(stream.peak_error)
 
 
 def _spent_db(stream: _conditioner.Conditioner, choice: Choice) -> float:
     """The EVM, from the error that the stream has really made."""
-    costs = equipment(choice.numerology, choice.bands).costs
+    costs = choice.equipment.costs
     seen = (costs.evm / costs.error)[_crest_met(stream, choice)]
     return float(decibels(seen * stream.peak_error + choice.division.noise_evm))

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _conditioner
 from ..bands import Bands
-from ..converter.budget import PeakCosts
+from ..converter.budget import Division, PeakCosts, divide
 from ..converter.feedback import TAPS, shapings
 from ..converter.interpolation import interpolation
 from ..converter.pulse import fade_window, pulse_shapes, repairs
@@ -26,7 +26,7 @@ class Equipment:
     """Everything that stays the same while the bits, the EVM and the level change."""
 
     def __init__(self, numerology: Numerology, bands: Bands) -> None:
-        self._numerology = numerology
+        self.numerology = numerology
         self.interpolation = found = interpolation(numerology)
         self.shapings = shapings(numerology, bands)
         shapes = pulse_shapes(numerology, bands)
@@ -37,18 +37,21 @@ class Equipment:
         )
         self.costs = self._measure_costs()
 
+    def divide(self, bits: int, max_evm_db: float, excess_db: float) -> Division:
+        """See `converter.budget.divide`."""
+        error = self.interpolation.error
+        return divide(self.costs, self.shapings, bits, max_evm_db, error, excess_db)
+
     def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
         """A new stream."""
-        return _conditioner.Conditioner(
-            *self._parts, level_meter(self._numerology), setting, pad_to
-        )
+        return _conditioner.Conditioner(*self._parts, level_meter(self.numerology), setting, pad_to)
 
     def _measure_costs(self) -> PeakCosts:
         """Runs noise on the carriers through the stream. No formula knows how peaks interact."""
         from scipy import fft
 
-        noise, spectrum = gaussian_signal(self._numerology)
-        weight = carrier_weight(self._numerology, len(noise)).astype(np.float32)
+        noise, spectrum = gaussian_signal(self.numerology)
+        weight = carrier_weight(self.numerology, len(noise)).astype(np.float32)
         rows = []
         for crest_db in _TRIAL_CRESTS_DB:
             gain = 10 ** (-crest_db / 20)
