@@ -137,7 +137,7 @@ def checked_request(
     power = finite_number("input_power", input_power, positive=True)
     if not _POWERS[0] <= power <= _POWERS[1]:
         raise ValueError(f"the input's power is {power:g}: scale it to lie between 1e-30 and 1e30")
-    if not isinstance(max_evm_db, numbers.Real) or not -math.inf < max_evm_db < 0:
+    if not isinstance(max_evm_db, numbers.Real) or not -math.inf < float(max_evm_db) < 0:
         raise ValueError(f"max_evm_db is {max_evm_db!r}: use a number of dB below 0, such as -30")
     return {"bits": checked_bits(bits), "max_evm_db": float(max_evm_db), "input_power": power}
 
