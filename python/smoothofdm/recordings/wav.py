@@ -71,7 +71,7 @@ def writing_wav(
         ) as sound:
             yield lambda content: sound.buffer_write(content, _SUBTYPES[subtype][0])
     except RuntimeError as error:
-        raise ValueError(f"it cannot be written: {_reason(error)}") from None
+        raise ValueError(f"it cannot be written ({_reason(error)}): is the disk full?") from None
 
 
 def _declared_but_missing(log: str) -> int:
@@ -94,7 +94,7 @@ def _reading(path: Path) -> Iterator[Any]:
 
 
 def _reason(error: RuntimeError) -> str:
-    return str(error).rpartition(": ")[2].strip()
+    return str(error).rpartition(": ")[2].strip(" .")
 
 
 def _soundfile() -> Any:
