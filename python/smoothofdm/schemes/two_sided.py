@@ -56,7 +56,8 @@ class TwoSided(Aimed):
             if prefix == 0:
                 raise ValueError("there is no prefix to take a length from: give TwoSided a length")
             # The narrower the gap to the stop band, the longer a pulse must be to live in it.
-            enough = math.ceil((1.5 - self.max_evm_db / 40) * numerology.fft_len / gap)
+            cycles = 2.5 + max(-40 - self.max_evm_db, 0) / 10
+            enough = math.ceil(cycles * numerology.fft_len / gap)
             return min(prefix, enough, _LONGEST_DEFAULT)
         half = (numerology.fft_len + prefix) // 2
         if self.length > half:
