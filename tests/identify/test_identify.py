@@ -185,6 +185,30 @@ def test_a_signal_that_is_already_smooth(name, scheme):
     assert_same(identify(eight_bits(samples[100:])), num)
 
 
+@pytest.mark.parametrize("name", ["wifi", "lte-1.4", "nr-20"])
+def test_a_signal_that_is_shaped_on_both_sides_of_each_join(name):
+    num = so.Numerology.preset(name)
+    samples = so.modulate(
+        qam(np.random.default_rng(0), 140, len(num.carriers)), num, so.schemes.TwoSided()
+    )
+    assert_same(identify(samples), num)
+    assert mismatch(samples[: evidence_len(num)], num) is None
+
+
+def test_dvbt_with_its_pilots():
+    """They repeat more strongly than the prefix does, and in the 8K mode one lies at DC."""
+    pilots = dtv.dvbt_reference_signals(
+        8, 6048, 8192, dtv.MOD_16QAM, dtv.NH, dtv.C2_3, dtv.C2_3, dtv.GI_1_32, dtv.T8k, 1, 0
+    )
+    cells = qam(np.random.default_rng(0), 20, 6048) / np.sqrt(10)
+    samples = through(cells, pilots, digital.ofdm_cyclic_prefixer(8192, 8448, 0, ""), vlen=6048)
+    assert_same(identify(eight_bits(samples[555:])), so.Numerology.preset("dvbt-8k"))
+
+
+def test_a_converters_dc_is_no_carrier():
+    assert_same(identify(eight_bits(ofdm(LTE, 50)) - (0.5 + 0.5j) / 127), LTE)
+
+
 @pytest.mark.parametrize("num", [WIFI, LTE], ids=str)
 def test_a_filtered_and_noisy_signal(num):
     taps = signal.firwin(num.prefixes[-1] | 1, 2.3 * num.reach / num.fft_len)

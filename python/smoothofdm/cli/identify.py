@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from ..identify import identify_chunks, matching_presets
 from ..identify.carriers import carrier_ranges
 from ..numerology import Numerology
 from ..recordings import open_recording
+from ..values import rate_text
 from . import files, options
 
 
@@ -26,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     (file_format,) = files.formats([arguments.input], [], arguments.format)
     with files.naming(arguments.input):
         recording = open_recording(arguments.input, file_format)
-        rate = recording.sample_rate if arguments.sample_rate is None else arguments.sample_rate
+        rate = _rate(recording.sample_rate, arguments.sample_rate)
         numerology = identify_chunks(recording.chunks(files.CHUNK_SAMPLES), rate)
     presets = matching_presets(numerology)
     print(
@@ -58,6 +60,14 @@ def describe(numerology: Numerology) -> str:
         f"carriers {carrier_ranges(numerology.carriers, 8)}{offset}"
         + (f", which fits {_preset_flags(presets[0])}" if presets else "")
     )
+
+
+def _rate(own: float | None, given: float | None) -> float | None:
+    if own and given is not None and not math.isclose(own, given, rel_tol=1e-4):
+        raise ValueError(
+            f"it says {rate_text(own)}, and --sample-rate says {rate_text(given)}: leave that out"
+        )
+    return own or given
 
 
 def _pattern(numerology: Numerology) -> str:

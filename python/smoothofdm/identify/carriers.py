@@ -10,15 +10,20 @@ _EMPTY_DB, _USED_DB = -35, -10
 _PILOT_REACH = 3  # an idle LTE cell sends every sixth carrier, and still needs them all declared
 
 
-def used_carriers(vectors: Array, shift: bool = False) -> Array:
-    """The carriers with power in these rows of bins, signed and ascending."""
+def used_carriers(vectors: Array, shift: bool = False, noise: float = 0) -> Array:
+    """The carriers with power in these rows of bins, signed and ascending.
+
+    ``noise`` is the noise's share of the power. Shaping gathers it in the guard band, where it must not be
+    taken for weak carriers.
+    """
     powers = np.mean(abs(vectors) ** 2, axis=0)
     powers = powers if shift else np.fft.fftshift(powers)
     ordered = np.sort(powers)
     # The few strongest may be boosted pilots, or a mixer's leak.
     capped = np.cumsum(np.minimum(ordered, 4 * ordered[-min(3, len(ordered))]))
     typical = ordered[np.searchsorted(capped, capped[-1] / 3)]
-    levels = np.clip(decibels(np.r_[ordered, typical] / typical), _EMPTY_DB, _USED_DB)
+    empty = np.clip(decibels(noise) + 12, _EMPTY_DB, _USED_DB - 8)
+    levels = np.clip(decibels(np.r_[ordered, typical] / typical), empty, _USED_DB)
     # Noise and carriers part at the widest gap between levels.
     widest = np.diff(levels).argmax()
     threshold = ordered[widest] if levels[0] < _USED_DB - 3 else 0

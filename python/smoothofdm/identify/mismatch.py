@@ -22,6 +22,7 @@ __all__ = [
 # A few steps of an 8-bit converter are silence: by their number, or at a full scale of 1.
 _SILENT_STEPS = 10
 _SILENCE = 4e-4
+_CLEAN = 1e-5  # with more noise or shaping, a single symbol may show power anywhere
 _HARMLESS_OFFSET = 1e-4  # in spacings: the jump that it leaves is 64 dB below the signal
 
 
@@ -39,6 +40,8 @@ def mismatch(
     ``longest_window`` samples of each prefix are already shaped, that is reported too.
     """
     loud = without_gaps(samples)
+    if not max(numerology.prefixes):  # with no prefix, nothing marks a symbol
+        return None
     if np.count_nonzero(loud) < numerology.span(3) or _is_converter_noise(samples):
         return None
     kind = other_kind(loud)
@@ -92,7 +95,7 @@ def _wrong_carriers(symbols: Symbols, samples: Array, numerology: Numerology) ->
     """The phase gives the offset but for whole spacings, and the carriers in use give those."""
     offset, spectra = rounded_offset(symbols.runs), symbols.spectra(samples)
     spectra = np.roll(spectra, -round(offset - symbols.runs.offset), axis=1)
-    used, declared = used_carriers(spectra), numerology.carriers
+    used, declared = used_carriers(spectra, noise=symbols.runs.residual), numerology.carriers
     nearest = round(numerology.offset - offset)
     by_edges = [int(used[0] - declared[0]), int(used[-1] - declared[-1])]
     whole = nearest
@@ -102,6 +105,8 @@ def _wrong_carriers(symbols: Symbols, samples: Array, numerology: Numerology) ->
         sentence = name_offset(offset + whole, numerology)
         strays = stray_carriers(np.roll(spectra, -nearest, axis=1), numerology)
         return f"{name_strays(strays)}, as {sentence}" if strays and whole != nearest else sentence
+    if symbols.runs.residual > _CLEAN and np.isin(used - whole, declared).all():
+        spectra = spectra * np.isin(np.arange(symbols.fft_len), used % symbols.fft_len)
     return carrier_mismatch(np.roll(spectra, -whole, axis=1), numerology)
 
 

@@ -22,6 +22,9 @@ def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
     used = slice(int(symbols.runs.starts[0] <= 1), _MOST_SYMBOLS)
     prefixes, follows = symbols.prefixes[used], symbols.follows[used]
     heads = np.flatnonzero(np.r_[True, ~follows[1:]])
+    ends = np.r_[heads[1:], len(prefixes)]
+    order = int(np.argmax(ends - heads))
+    longest = slice(heads[order] + 1, ends[order])
     deviation = max(symbols.jitter, 0.2)
     errors = abs(symbols.errors[used])
     # Where nearly all runs meet exactly, a prefix between two such joins is beyond doubt.
@@ -35,19 +38,23 @@ def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
         """Each unbroken chain of symbols may begin anywhere in the pattern."""
         pattern, entries = candidate
         places = np.arange(len(prefixes))[:, None] + np.arange(len(pattern))
-        misses = abs(prefixes[:, None] - np.take(pattern, places % len(pattern)))
+        excess = prefixes[:, None] - np.take(pattern, places % len(pattern))
+        misses = abs(excess)
         chances = as_large.take(misses, mode="clip") + np.exp(-((misses / deviation) ** 2) / 2)
         chances = np.where(certain[:, None], misses == 0, chances / 2)
         chains = np.add.reduceat(-np.log(chances + stray), heads)
+        if symbols.jitter > 0.5 and len(prefixes[longest]) > 1:
+            # Soft joins are each hard to place, but a wrong pattern drifts away from them.
+            drift = np.minimum(np.cumsum(excess[longest], axis=0).var(axis=0), 4 * deviation**2)
+            chains[order] += len(excess[longest]) / 2 * np.log(drift + 0.1)
         return entries * _ENTRY - np.sum(logsumexp(-chains, axis=1, b=1 / len(pattern)))
 
     steps = prefixes[follows] if follows.any() else prefixes
     usual = _centre(steps, deviation)
-    longest = max(np.split(prefixes, heads[1:]), key=len)[1:]
     candidates = [
         ((usual,), 0),
         *((pattern, 0) for pattern in _cellular(symbols.fft_len)),
-        *_folded(longest, usual, deviation),
+        *_folded(prefixes[longest], usual, deviation),
     ]
     pattern = min(dict.fromkeys(candidates), key=cost)[0]
     return max(pattern[place:] + pattern[:place] for place in range(len(pattern)))
@@ -75,12 +82,13 @@ def _folded(chain: Array, usual: int, deviation: float) -> Iterator[tuple[tuple[
     """For each period, the pattern that a chain shows, and how many entries are unusual."""
     if np.count_nonzero(abs(chain - usual) > deviation) < 2:
         return
+    sigmas = 3 if deviation < 0.5 else 8  # the errors of soft joins have long tails
     for period in range(2, min(LONGEST_PATTERN, len(chain) - 1) + 1):
         columns = [chain[place::period] for place in range(period)]
         # The usual prefix has the casting vote.
         pattern = [
             _centre(np.r_[column, [usual] * (1 - len(column) % 2)], deviation) for column in columns
         ]
-        errors = [3 * deviation / np.sqrt(len(column)) for column in columns]
+        errors = [sigmas * deviation / np.sqrt(len(column)) for column in columns]
         pattern = [p if abs(p - usual) > e else usual for p, e in zip(pattern, errors, strict=True)]
         yield tuple(pattern), len(set(pattern)) - 1 + (period - pattern.count(usual)) // 2

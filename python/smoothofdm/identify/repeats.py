@@ -132,7 +132,9 @@ def _strong(
         return None
     best = _best_gains(ends, gains, lag)
     usual = np.quantile(best[best >= 0.1 * np.quantile(best, 0.8)], 0.3)
-    starts, ends, gains = (part[gains > 0.12 * usual] for part in (starts, ends, gains))
+    # Beside a training field a prefix is a small run, and beside a short prefix chance is large.
+    least = np.clip(1.5 * np.log(lag), 0.12 * usual, 0.4 * usual)
+    starts, ends, gains = (part[gains > least] for part in (starts, ends, gains))
     close = np.diff(ends) <= lag
     beaten = np.r_[close & (gains[:-1] < gains[1:]), False]
     beaten |= np.r_[False, close & (gains[1:] <= gains[:-1])]

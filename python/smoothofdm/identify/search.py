@@ -56,7 +56,8 @@ def numerology_of(symbols: Symbols, samples: Array, sample_rate: float | None = 
     """What the symbols found in these samples have in common."""
     offset, half = rounded_offset(symbols.runs), symbols.fft_len // 2
     # Just under -0.5 is 0.5 with every carrier one lower.
-    carriers = used_carriers(symbols.spectra(samples)) - round(offset - symbols.runs.offset)
+    carriers = used_carriers(symbols.spectra(samples), noise=symbols.runs.residual)
+    carriers -= round(offset - symbols.runs.offset)
     carriers = (carriers + half) % symbols.fft_len - half
     pattern = np.clip(prefix_pattern(symbols), 1, symbols.fft_len)
     return Numerology(symbols.fft_len, pattern, carriers.tolist(), sample_rate, offset=offset)

@@ -38,12 +38,19 @@ class Symbols:
         return float(np.sqrt(np.sum(self.errors**2) / max(self.follows.sum(), 1)))
 
     def spectra(self, samples: Array) -> Array:
-        """The bins of each symbol, as a row, with the offset taken out."""
-        times = np.arange(self.fft_len)
+        """The bins of each symbol, as a row, without the offset and a converter's own DC."""
         starts = (self.runs.starts + self.runs.ends) // 2
         starts = starts[self.follows | np.r_[self.follows[1:], False] | (self.prefixes > 3)]
         bodies = np.lib.stride_tricks.sliding_window_view(samples, self.fft_len)[starts]
-        return np.fft.fft(bodies * np.exp(-2j * np.pi * self.runs.offset * times / self.fft_len))
+        unturn = np.exp(-2j * np.pi * self.runs.offset * np.arange(self.fft_len) / self.fft_len)
+        spectra, steady = (
+            np.fft.fft((bodies - bodies.mean()) * unturn),
+            np.fft.fft(bodies.mean() * unturn),
+        )
+        powers = np.mean(abs(spectra) ** 2, axis=0)
+        # A steady part as strong as a carrier is one: DVB-T's 8K mode has a pilot there.
+        share = np.sum(abs(steady) ** 2) * powers.sum() / (np.sum(powers**2) + 1e-30)
+        return spectra + steady if 0.5 < share < 10 else spectra
 
 
 def search_symbols(samples: Array) -> Symbols | None:

@@ -6,13 +6,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.cli import identify, options
-
-
-def main(argv):
-    parser = argparse.ArgumentParser()
-    identify.configure(parser)
-    return identify.run(parser.parse_args(argv[1:]))
+from gnuradio.smoothofdm.cli import options
 
 
 def recording(folder, num):
@@ -34,9 +28,8 @@ def recording(folder, num):
     ],
     ids=str,
 )
-def test_the_flags_and_the_python_give_the_numerology(num, preset, tmp_path, capsys):
-    assert main(["identify", recording(tmp_path, num), "--sample-rate", "7.68M"]) == 0
-    text = capsys.readouterr().out
+def test_the_flags_and_the_python_give_the_numerology(num, preset, tmp_path, command):
+    text = command(["identify", recording(tmp_path, num), "--sample-rate", "7.68M"]).out
     assert preset in text
     flags, *python = [line.strip() for line in text.splitlines() if line.startswith("  ")]
     parser = argparse.ArgumentParser()
@@ -53,8 +46,14 @@ def test_the_flags_and_the_python_give_the_numerology(num, preset, tmp_path, cap
         assert (found.fft_len, found.sample_rate) == (num.fft_len, 7.68e6)
 
 
-def test_json(tmp_path, capsys):
-    main(["identify", recording(tmp_path, so.Numerology.preset("wifi-n-40")), "--json"])
-    found = json.loads(capsys.readouterr().out)
+def test_json(tmp_path, command):
+    path = recording(tmp_path, so.Numerology.preset("wifi-n-40"))
+    found = json.loads(command(["identify", path, "--json"]).out)
     assert (found["fft_len"], found["cp_len"], found["preset"]) == (128, 32, "wifi-n-40")
     assert len(found["carriers"]) == 114
+
+
+def test_a_tone_is_refused_in_one_line(command):
+    np.exp(0.1j * np.arange(50_000)).astype(np.complex64).tofile("tone.cf32")
+    (line,) = command("identify tone.cf32", status=2).err.splitlines()
+    assert "tone.cf32: it is not OFDM: it is a tone" in line
