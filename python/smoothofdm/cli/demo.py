@@ -14,12 +14,12 @@ import numpy as np
 from .. import analysis
 from ..blocks import nc_precoder, ncsp_precoder, smoother
 from ..numerology import Numerology
-from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme
+from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme, TwoSided
 from ..values import Array
 from . import paths, report
 
 _SYMBOLS = 600
-_SCHEMES = (Plain(), NC(), NCSP(), LowInterference(), RaisedCosine(72), Optimal(72))
+_SCHEMES = (Plain(), NC(), NCSP(), LowInterference(), RaisedCosine(72), Optimal(72), TwoSided(72))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +58,7 @@ def _open_window() -> int:
 
 
 def _compare(plot: Path) -> int:
+    plot = report.check_plot(plot)
     numerology = Numerology.preset("paper")
     edge = numerology.channel_edge
     sent = analysis.random_qam((_SYMBOLS, len(numerology.carriers)))

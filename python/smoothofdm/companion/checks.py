@@ -9,14 +9,16 @@ from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
+from ..blocks.amplifier import amplifier
 from ..blocks.level_limiter import level_limiter
 from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
+from ..engine.conditioning import choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
-from ..values import finite_number
+from ..values import finite_number, whole_number
 
 
 def check(kind: str, parameters: Mapping[str, Any]) -> str:
@@ -56,9 +58,16 @@ def _scheme(given: Any) -> None:
     scheme.samples(given.numerology)
 
 
+def _conditioner(given: Any) -> None:
+    choose(given.numerology, given.bits, given.max_evm_db, given.stopband, given.input_power)
+    whole_number("pad_to", given.pad_to, 0, 1 << 24)
+
+
 # A design is too slow to make at every key press, so only cheap blocks are really built.
 _CHECKS: dict[str, Callable[[Any], object]] = {
     "scheme": _scheme,
+    "amplifier": lambda p: amplifier(p.backoff_db),
+    "conditioner": _conditioner,
     "level_limiter": lambda p: level_limiter(p.input_power, p.backoff_db, p.bits),
     "nc_precoder": lambda p: NC(p.order).samples(p.numerology),
     "nc_receiver": lambda p: nc_receiver(p.numerology, p.constellation, p.order, p.iterations),

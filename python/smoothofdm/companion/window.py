@@ -41,7 +41,7 @@ def present(
         plot_row: The row of the grid that holds the plots.
         headlines: The tool bar of each QT GUI Label that is to be large, with its colour.
     """
-    from PyQt5 import QtWidgets
+    from PyQt5 import QtCore, QtWidgets
 
     room = window.screen().availableSize()
     window.resize(min(size[0], room.width()), min(size[1], room.height()))
@@ -51,10 +51,18 @@ def present(
     for counter in window.findChildren(QtWidgets.QDoubleSpinBox):
         if counter.singleStep().is_integer() and counter.value().is_integer():
             counter.setDecimals(0)
+    for column in range(grid.columnCount()):
+        grid.setColumnStretch(column, 1)
+    if headlines:  # for a projector
+        font = window.font()
+        font.setPixelSize(16)
+        window.setFont(font)
     for bar, colour in (headlines or {}).items():
+        bar.setOrientation(QtCore.Qt.Vertical)
+        bar.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         *_, caption, figure = bar.findChildren(QtWidgets.QLabel)
         caption.setStyleSheet(f"color: {colour}; font-size: 22px")
-        figure.setStyleSheet(f"color: {colour}; font-size: 54px; font-weight: bold")
+        figure.setStyleSheet(f"color: {colour}; font-size: 60px; font-weight: bold")
 
 
 def enable_for_scheme(chooser: Any, names: Sequence[str], **controls: Any) -> None:
