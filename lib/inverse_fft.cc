@@ -16,6 +16,18 @@ fftwf_complex* fftw(sample* x) { return reinterpret_cast<fftwf_complex*>(x); }
 
 bool aligned(sample* x) { return fftwf_alignment_of(reinterpret_cast<float*>(x)) == 0; }
 
+// GNU Radio sets FFTW up, for threads, before its own first plan. Had FFTW planned
+// anything before that, it could not read the wisdom that GNU Radio has saved for the
+// user, and GNU Radio would overwrite it.
+void let_gnu_radio_plan_first()
+{
+    try {
+        const gr::fft::fft_complex_rev first(2);
+    } catch (const std::runtime_error&) {
+        // It cannot lock the file, so nothing can overwrite it either.
+    }
+}
+
 // One plan for each size serves the whole process, so equal input gives equal output.
 // FFTW's planner is not thread-safe; GNU Radio's FFT blocks plan under this same lock.
 fftwf_plan plan_for(size_t size, sample* in, sample* out)
@@ -23,6 +35,8 @@ fftwf_plan plan_for(size_t size, sample* in, sample* out)
     constexpr double seconds_to_plan = 2;
     static auto& plans = *new std::map<size_t, fftwf_plan>;
 
+    static std::once_flag once;
+    std::call_once(once, let_gnu_radio_plan_first);
     const std::scoped_lock lock(gr::fft::planner::mutex());
     fftwf_plan& plan = plans[size];
     if (!plan) {

@@ -24,6 +24,6 @@ def log(capfd):
 
     def lines():
         text = "".join(capfd.readouterr())
-        return re.findall(r"(?m)^(?!fft::)\S+ :(?:warning|error):.*", text)
+        return re.findall(r"(?m)^\S+ :(?:warning|error):.*", text)
 
     return lines
