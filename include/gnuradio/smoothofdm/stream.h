@@ -8,7 +8,12 @@ namespace gr::smoothofdm
 /// What a stage met in its input, as bits.
 enum Fault : unsigned {
     non_finite = 1, ///< a NaN or an infinity
-    foreign = 2,    ///< samples that are not a symbol of this layout
+    foreign = 2,    ///< a stretch that is neither symbols nor quiet, and passed untouched
+    short_prefix = 4,  ///< a prefix that the transition does not fit in
+    own_window = 8,    ///< the transmitter's own window, which was undone
+    filtered = 16,     ///< a short piece that is no symbol, which was filtered
+    excerpt = 32,      ///< no fault: an excerpt of the input is waiting
+    found_symbol = 64, ///< no fault either: there are symbols
 };
 
 /// What one call did, in complex samples.
