@@ -1,21 +1,27 @@
 add_library(kernels STATIC
     carrier_kernel.cc
+    finder.cc
     inverse_fft.cc
     joiner.cc
-    kernel.cc
     layout.cc
     matrix.cc
     modulator.cc
     nc_precoder.cc
     nc_receiver.cc
-    prefix_check.cc
+    outlet.cc
+    piece_filter.cc
+    repeats.cc
     smoother.cc
     transition.cc
-    vectors.cc)
+    vectors.cc
+    witness.cc)
 target_include_directories(kernels PUBLIC ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO)
+pkg_check_modules(VOLK REQUIRED IMPORTED_TARGET GLOBAL volk) # for GNU Radio's FFT class
+target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO PkgConfig::VOLK)
+# A complex product need not rescue infinities, which would take a call for each.
+target_compile_options(kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 # Sums may be reordered, so that they vectorise. NaNs and infinities keep their meaning.
-set_source_files_properties(matrix.cc vectors.cc PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(matrix.cc piece_filter.cc vectors.cc PROPERTIES COMPILE_OPTIONS
     "-O3;-fopenmp-simd;-fassociative-math;-fno-signed-zeros;-fno-trapping-math")
 
 include(CheckCXXSourceCompiles)

@@ -24,13 +24,19 @@ void Projection::check(const Layout& layout) const
 }
 
 CarrierKernel::CarrierKernel(Layout layout, Projection projection)
-    : Kernel(std::move(layout)), d_projection(std::move(projection)),
-      d_carriers(d_projection.bins.size())
+    : SymbolStream(layout, excerpt_vectors * layout.fft_len()),
+      d_projection(std::move(projection)), d_carriers(d_projection.bins.size())
 {
     d_projection.check(d_layout);
 }
 
 void CarrierKernel::restart()
+{
+    flush();
+    d_witness.restart();
+}
+
+void CarrierKernel::flush()
 {
     d_layout.rewind();
     d_follows = false;
@@ -41,9 +47,9 @@ Progress CarrierKernel::work(const sample* in, size_t n_in, sample* out, size_t 
     const size_t fft_len = d_layout.fft_len();
     const size_t n = std::min(n_in, n_out) / fft_len * fft_len;
     const auto& bins = d_projection.bins;
-    unsigned faults = 0;
     for (size_t at = 0; at < n; at += fft_len, d_layout.advance()) {
         std::copy_n(in + at, fft_len, out + at);
+        show(in + at, fft_len);
         const bool finite = std::isfinite(energy(in + at, fft_len));
         if (finite) {
             for (size_t k = 0; k < bins.size(); k++)
@@ -52,11 +58,11 @@ Progress CarrierKernel::work(const sample* in, size_t n_in, sample* out, size_t 
             for (size_t k = 0; k < bins.size(); k++)
                 out[at + bins[k]] = d_carriers[k];
         } else {
-            faults |= non_finite;
+            d_faults |= non_finite;
         }
         d_follows = finite;
     }
-    return {n, n, faults};
+    return {n, n, take_faults()};
 }
 
 } // namespace gr::smoothofdm

@@ -16,8 +16,12 @@ bool finite(const std::vector<sample>& x)
 
 } // namespace
 
-Joiner::Joiner(Layout layout, std::shared_ptr<const Transition> transition)
-    : Kernel(std::move(layout)), d_last_body(d_layout.fft_len())
+Joiner::Joiner(Layout layout,
+               std::shared_ptr<const Transition> transition,
+               size_t excerpt_len,
+               size_t least_loose)
+    : SymbolStream(std::move(layout), excerpt_len), d_least_loose(least_loose),
+      d_last_body(d_layout.fft_len())
 {
     set_transition(std::move(transition));
 }
@@ -26,90 +30,190 @@ void Joiner::set_transition(std::shared_ptr<const Transition> transition)
 {
     require(transition != nullptr, "there is no transition");
     transition->check(d_layout);
-    d_transition = std::move(transition);
+    d_next = std::move(transition);
+    const bool untouched = d_outlet.claimed() == d_burst_start;
+    if (untouched || d_next->head.rows() <= d_outlet.loose())
+        adopt();
+    else
+        d_outlet.keep(std::max({d_next->head.rows(), head_len(), d_least_loose}));
+}
+
+void Joiner::adopt()
+{
+    d_transition = std::exchange(d_next, nullptr);
+    d_outlet.keep(std::max(head_len(), d_transition->filter.empty() ? 0 : d_least_loose));
+    d_head.resize(head_len());
     d_ending.assign(d_transition->width(), {});
     d_jump.resize(d_transition->width());
     d_weights.resize(d_transition->rank());
     d_total.resize(d_transition->rank());
     d_carry.assign(d_transition->rank(), {});
-    if (d_past == Past::symbol)
+    if (d_follows)
         remember(d_last_body.data());
 }
 
-size_t Joiner::tail_len(size_t symbols) const
+size_t Joiner::tail_len(size_t plain) const
 {
-    const auto& prefixes = d_layout.prefixes();
-    const size_t prefix = prefixes[(d_layout.place() + symbols) % prefixes.size()];
+    const size_t prefix = d_layout.prefix_of(d_layout.symbols_in(plain));
     return d_transition->recursive() ? 0 : d_transition->length(prefix);
+}
+
+size_t Joiner::burst_len(size_t n_in) const
+{
+    const size_t plain = plain_len(n_in);
+    return head_len() + plain + tail_len(plain);
+}
+
+void Joiner::open_burst()
+{
+    d_burst_start = d_outlet.claimed();
+    std::fill_n(d_outlet.claim(head_len()), head_len(), sample());
+}
+
+void Joiner::close_burst()
+{
+    const size_t written = d_outlet.claimed() - d_burst_start;
+    const size_t length = tail_len(written - std::min(written, head_len()));
+    fall_silent();
+    sample* tail = d_outlet.claim(length);
+    std::fill_n(tail, length, sample());
+    spend_overhang(tail, length);
+    Joiner::flush();
+}
+
+void Joiner::flush()
+{
+    break_off();
+    d_overhang.clear();
+    d_layout.rewind();
+    d_outlet.seal();
+    d_burst_start = d_outlet.claimed();
+    if (d_next)
+        adopt();
 }
 
 void Joiner::restart()
 {
-    d_layout.rewind();
-    fall_silent();
+    Joiner::flush();
+    d_outlet.clear();
+    d_witness.restart();
+    d_faults = 0;
+}
+
+sample* Joiner::claim_symbol(size_t prefix)
+{
+    d_reach = d_outlet.loose();
+    if (d_next && d_next->head.rows() <= d_reach)
+        adopt();
+    return d_outlet.claim(d_layout.fft_len() + prefix);
+}
+
+bool Joiner::join(sample* symbol, size_t prefix, bool last)
+{
+    const Transition& transition = *d_transition;
+    const size_t fft_len = d_layout.fft_len(), declared = d_layout.nearest_prefix(prefix);
+    const sample* body = symbol + prefix;
+
+    // The prefix starts `prefix` samples before the periodic body does.
+    read_periodic(body, -ptrdiff_t(prefix + transition.lead), d_jump.data());
+    subtract(d_ending.data(), d_jump.data(), d_jump.size(), d_jump.data());
+    remember(body);
+
+    bool fits = prefix == declared;
+    if (transition.recursive()) {
+        // NC-OFDM leaves a first symbol alone, and joins onto what was really sent.
+        if (d_follows && fits && mend(symbol, declared, 0, 0))
+            feed_back(prefix);
+        else
+            std::fill(d_carry.begin(), d_carry.end(), 0);
+        std::copy_n(body, fft_len, d_last_body.begin());
+    } else {
+        if (last || d_next)
+            recall(body);
+        // A two-sided transition reaches the bodies anyway.
+        const size_t room = head_len() ? fft_len + prefix - head_len() : prefix;
+        fits = prefix >= declared || room >= transition.length(declared);
+        if (fits)
+            mend(symbol, declared, d_reach, fft_len + prefix);
+    }
+    d_follows = true;
+    return fits;
+}
+
+void Joiner::recall(const sample* body)
+{
+    if (!d_transition->recursive())
+        std::copy_n(body, d_last_body.size(), d_last_body.begin());
+}
+
+void Joiner::prolong(sample* out, size_t n, const sample* body)
+{
+    if (d_transition->recursive()) {
+        for (size_t i = 0; i < n; i++) {
+            sample& sent = d_last_body[i % d_last_body.size()];
+            out[i] = sent *= d_layout.turn();
+        }
+        std::rotate(d_last_body.begin(),
+                    d_last_body.begin() + n % d_last_body.size(),
+                    d_last_body.end());
+        std::fill(d_carry.begin(), d_carry.end(), 0);
+    }
+    recall(body);
+    remember(d_last_body.data());
 }
 
 void Joiner::fall_silent()
 {
-    d_past = Past::silence;
+    if (d_follows && !d_transition->recursive()) {
+        const size_t prefix = d_layout.prefix();
+        d_overhang.resize(std::max(d_overhang.size(), d_transition->length(prefix)));
+        d_jump = d_ending;
+        mend(d_overhang.data(), prefix, d_outlet.loose(), 0);
+    }
+    break_off();
+}
+
+void Joiner::break_off()
+{
+    d_follows = false;
     std::fill(d_ending.begin(), d_ending.end(), sample());
 }
 
-void Joiner::join(sample* symbol, bool last)
+void Joiner::spend_overhang(sample* out, size_t n)
 {
-    const Transition& transition = *d_transition;
-    const size_t fft_len = d_layout.fft_len(), width = transition.width();
-    const sample* body = symbol + d_layout.prefix();
-
-    // The prefix starts `prefix` samples before the periodic body does.
-    const size_t first = (2 * fft_len - d_layout.prefix() - transition.lead) % fft_len;
-    const size_t run = std::min(width, fft_len - first);
-    subtract(d_ending.data(), body + first, run, d_jump.data());
-    subtract(d_ending.data() + run, body, width - run, d_jump.data() + run);
-    remember(body);
-
-    if (transition.recursive()) {
-        // NC-OFDM leaves a first symbol alone, and joins onto what was really sent.
-        if (d_past == Past::symbol && mend(symbol))
-            feed_back();
-        else
-            std::fill(d_carry.begin(), d_carry.end(), 0);
-        if (last)
-            std::copy_n(body, fft_len, d_last_body.begin());
-    } else {
-        if (last)
-            std::copy_n(body, fft_len, d_last_body.begin());
-        if (d_past != Past::unknown)
-            mend(symbol);
-    }
-    d_past = Past::symbol;
-    d_layout.advance();
+    if (d_overhang.empty())
+        return;
+    n = std::min(n, d_overhang.size());
+    add(d_overhang.data(), n, out);
+    d_overhang.erase(d_overhang.begin(), d_overhang.begin() + n);
 }
 
-void Joiner::skip()
+// The width of a jump from a symbol, continued both ways, `first` samples after its body
+// begins.
+void Joiner::read_periodic(const sample* body, ptrdiff_t first, sample* out) const
 {
-    d_past = Past::unknown;
-    d_layout.advance();
-}
-
-void Joiner::write_tail(sample* out)
-{
-    std::fill_n(out, tail_len(0), sample());
-    d_jump = d_ending;
-    if (d_past == Past::symbol)
-        mend(out);
+    const ptrdiff_t fft_len = d_layout.fft_len();
+    sample turn = 1;
+    for (; first < 0; first += fft_len)
+        turn *= std::conj(d_layout.turn());
+    for (; first >= fft_len; first -= fft_len)
+        turn *= d_layout.turn();
+    const size_t width = d_transition->width();
+    const size_t run = std::min<size_t>(width, fft_len - first);
+    scale(turn, body + first, run, out);
+    if (run < width)
+        scale(turn * d_layout.turn(), body, width - run, out + run);
 }
 
 void Joiner::remember(const sample* body)
 {
-    const size_t lead = d_transition->lead;
-    std::copy_n(body + d_layout.fft_len() - lead, lead, d_ending.begin());
-    std::copy_n(body, d_ending.size() - lead, d_ending.begin() + lead);
+    read_periodic(body, d_layout.fft_len() - d_transition->lead, d_ending.data());
 }
 
-// Adds the transition for d_jump. A jump that is not finite is left alone, so that a NaN
-// never leaves its own symbol.
-bool Joiner::mend(sample* out)
+// Adds the transition for d_jump from `out` on, and as much of its head as is within
+// `reach` before the outlet's last `skip` samples. A jump that is not finite is left
+// alone, so that a NaN never leaves its own symbol.
+bool Joiner::mend(sample* out, size_t prefix, size_t reach, size_t skip)
 {
     const Transition& transition = *d_transition;
     if (!transition.rank()) {
@@ -127,13 +231,17 @@ bool Joiner::mend(sample* out)
             d_weights[i] = sample(d_total[i]);
         }
     }
-    transition.synthesis.at(d_layout.prefix()).multiply_add(d_weights.data(), out);
+    transition.synthesis.at(prefix).multiply_add(d_weights.data(), out);
+    if (const size_t count = std::min(reach, d_head.size())) {
+        transition.head.multiply(d_weights.data(), d_head.data());
+        d_outlet.add_behind(d_head.data() + d_head.size() - count, count, skip);
+    }
     return true;
 }
 
-void Joiner::feed_back()
+void Joiner::feed_back(size_t prefix)
 {
-    auto entry = d_transition->feedback.at(d_layout.prefix()).begin();
+    auto entry = d_transition->feedback.at(prefix).begin();
     for (auto& carry : d_carry) {
         carry = 0;
         for (const auto& weight : d_total)

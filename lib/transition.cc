@@ -8,6 +8,9 @@ void Transition::check(const Layout& layout) const
 {
     require(lead <= width() && width() <= layout.fft_len(),
             "the jump must span the join, and be no wider than the FFT");
+    require(!head.rows() || (head.cols() == rank() && rank() && !recursive() &&
+                             head.rows() <= layout.fft_len()),
+            "a head needs a column for each row of analysis, and must fit in a body");
     for (size_t prefix : layout.prefixes()) {
         require(!rank() ||
                     (synthesis.count(prefix) && synthesis.at(prefix).cols() == rank()),

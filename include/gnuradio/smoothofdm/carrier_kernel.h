@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/smoothofdm/kernel.h>
 #include <gnuradio/smoothofdm/matrix.h>
+#include <gnuradio/smoothofdm/symbol_stream.h>
 
 #include <map>
 
@@ -20,12 +20,14 @@ struct Projection {
 };
 
 /// Vectors in, vectors out: a kernel that rewrites the carriers and copies other bins.
-class CarrierKernel : public Kernel
+class CarrierKernel : public SymbolStream
 {
 public:
-    size_t input_len() const override { return d_layout.fft_len(); }
-    size_t output_len() const override { return d_layout.fft_len(); }
+    /// Takes whole vectors only.
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
+    size_t ready() const override { return 0; }
+    bool holding() const override { return false; }
+    void flush() override;
     void restart() override;
 
 protected:

@@ -1,34 +1,58 @@
 #pragma once
 
-#include <cstddef>
+#include <gnuradio/smoothofdm/vectors.h>
+
 #include <vector>
 
 namespace gr::smoothofdm
 {
 
-using std::size_t;
-
-/// Where symbols lie in a stream, and the place that a kernel has reached in the
+/// The declared shape of the symbols, and the place that a stream has reached in their
 /// repeating pattern of prefixes.
 class Layout
 {
 public:
-    Layout(size_t fft_len, std::vector<size_t> prefixes);
+    /// `offset` is in carrier spacings. `bandwidth` is the carriers' share of the bins.
+    Layout(size_t fft_len, std::vector<size_t> prefixes, double offset, double bandwidth);
 
     size_t fft_len() const { return d_fft_len; }
-    const std::vector<size_t>& prefixes() const { return d_prefixes; }
+    double offset() const { return d_offset; }
+    double bandwidth() const { return d_bandwidth; }
 
-    /// The prefix of the next symbol, and its length with that prefix.
-    size_t prefix() const { return d_prefixes[d_place]; }
-    size_t symbol_len() const { return d_fft_len + prefix(); }
+    /// What a symbol is multiplied by from one period to the next.
+    sample turn() const { return d_turn; }
 
-    size_t place() const { return d_place; }
-    void advance() { d_place = d_place + 1 < d_prefixes.size() ? d_place + 1 : 0; }
+    /// The different prefixes, the longest first.
+    const std::vector<size_t>& prefixes() const { return d_distinct; }
+    size_t longest_symbol() const { return d_fft_len + d_distinct.front(); }
+
+    bool declares(size_t prefix) const;
+
+    /// The longest declared prefix within so many samples or, if none is, the shortest.
+    size_t nearest_prefix(size_t samples) const;
+
+    /// The prefix of symbol `index` of the pattern.
+    size_t prefix_of(size_t index) const { return d_pattern[index % d_pattern.size()]; }
+
+    /// The samples in the pattern's first symbols, and the whole symbols in its first
+    /// samples.
+    size_t span(size_t symbols) const;
+    size_t symbols_in(size_t samples) const;
+
+    /// The prefix that the next symbol should have.
+    size_t prefix() const { return d_pattern[d_place]; }
+
+    void advance() { d_place = d_place + 1 < d_pattern.size() ? d_place + 1 : 0; }
     void rewind() { d_place = 0; }
+
+    /// Moves to just after a symbol with this prefix, if there is one.
+    void follow(size_t prefix);
 
 private:
     size_t d_fft_len;
-    std::vector<size_t> d_prefixes;
+    std::vector<size_t> d_pattern, d_distinct, d_starts;
+    double d_offset, d_bandwidth;
+    sample d_turn;
     size_t d_place = 0;
 };
 

@@ -1,32 +1,54 @@
 #pragma once
 
+#include <gnuradio/smoothofdm/finder.h>
 #include <gnuradio/smoothofdm/joiner.h>
-#include <gnuradio/smoothofdm/prefix_check.h>
 
 namespace gr::smoothofdm
 {
 
-/// Plain CP-OFDM samples in, smoothed samples out. Anything else passes untouched.
+/// Any transmitter's samples in, as many smoothed samples out. The `Finder` says what
+/// each span of the input is, and this class treats it accordingly.
 class Smoother : public Joiner
 {
 public:
-    Smoother(Layout layout, std::shared_ptr<const Transition> transition);
+    /// A piece of `preamble_len` samples, such as DVB-T2's P1, is worth keeping: it
+    /// shares the change at its start with the symbol before. 0 is none.
+    Smoother(Layout layout,
+             std::shared_ptr<const Transition> transition,
+             size_t excerpt_len,
+             size_t preamble_len);
+    Smoother(const Smoother&) = delete;
 
-    size_t input_len() const override { return output_len(); }
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
+    bool holding() const override { return Joiner::holding() || undecided(); }
+    void flush() override;
+    void open_burst() override;
+    void close_burst() override;
     void restart() override;
 
-private:
-    size_t max_doubt() const { return 2 * layout().prefixes().size() + 2; }
-    bool opens_badly(const sample* in, size_t n) const;
+    /// How many symbols it has found, and the output sample at which the first begins.
+    uint64_t symbols() const { return d_symbols; }
+    uint64_t first_symbol() const { return d_first_symbol; }
 
-    PrefixCheck d_check;
-    bool d_opening = true;
-    // One foreign symbol may be damage. Another soon after it is a foreign stream, in
-    // which a few symbols line up by chance and must stay untouched too.
-    size_t d_wary = 0;  ///< good symbols until the last foreign one is forgotten
-    size_t d_doubt = 0; ///< good symbols until smoothing resumes
-    float d_doubted_power = 0;
+private:
+    size_t plain_len(size_t n_in) const override { return n_in; }
+    size_t undecided() const { return d_held.size() - d_cursor; }
+    size_t history() const { return d_finder.after_symbol() ? d_layout.fft_len() : 0; }
+
+    size_t decide(const sample* x, size_t n, bool final, bool while_room);
+    void finish();
+    void write(const Span& span, const sample* x);
+    void write_symbol(const Span& span, const sample* x);
+    void write_piece(const Span& span, const sample* x);
+    sample* copy(const sample* x, size_t n);
+
+    Finder d_finder;
+    size_t d_preamble_len;
+    std::vector<sample> d_held; ///< input: the last body, then what is undecided
+    uint64_t d_symbols = 0, d_first_symbol = 0;
+    size_t d_cursor = 0;
+    size_t d_wanted = 0;  ///< the undecided samples that the next decision needs
+    bool d_broken = true; ///< the next symbol may have lost the start of its prefix
 };
 
 } // namespace gr::smoothofdm

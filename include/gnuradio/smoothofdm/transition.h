@@ -2,6 +2,7 @@
 
 #include <gnuradio/smoothofdm/layout.h>
 #include <gnuradio/smoothofdm/matrix.h>
+#include <gnuradio/smoothofdm/piece_filter.h>
 
 #include <map>
 
@@ -23,10 +24,16 @@ struct Transition {
     Matrix analysis;
     std::map<size_t, Matrix> synthesis;
 
+    /// A two-sided one adds `head * (analysis * jump)` before the join too.
+    Matrix head;
+
     /// NC-OFDM's correction fills the symbol, so it is part of the next jump: these
     /// square, row-major matrices carry it there. In double, as the loop may barely
     /// decay.
     std::map<size_t, std::vector<std::complex<double>>> feedback;
+
+    /// For pieces that are no symbols. With an empty one they stay as they are.
+    PieceFilter filter;
 
     size_t rank() const { return analysis.rows(); }
     size_t width() const { return rank() ? analysis.cols() : fade.size(); }

@@ -35,9 +35,8 @@ std::map<size_t, Matrix> to_matrices(const Factors& factors)
     return matrices;
 }
 
-template <class Stage>
 std::tuple<size_t, size_t, unsigned>
-work(Stage& stage, const Samples& in, Samples& out, bool keep_gil)
+work(Stream& stage, const Samples& in, Samples& out, bool keep_gil)
 {
     const size_t n_in = length(in), n_out = length(out);
     const sample* source = in.data();
@@ -52,19 +51,36 @@ work(Stage& stage, const Samples& in, Samples& out, bool keep_gil)
     return {done.consumed, done.produced, done.faults};
 }
 
-Transition cross_fade(std::vector<float> fade)
+py::list take_excerpts(SymbolStream& stream, bool all)
+{
+    py::list list;
+    for (const auto& [samples, foreign, late] : stream.take_excerpts(all))
+        list.append(
+            py::make_tuple(Samples(samples.size(), samples.data()), foreign, late));
+    return list;
+}
+
+Transition cross_fade(std::vector<float> fade, PieceFilter::Signal weight)
 {
     Transition transition;
     transition.fade = std::move(fade);
+    transition.filter = PieceFilter(std::move(weight));
     return transition;
 }
 
 Transition low_rank(size_t lead,
                     const Factor& analysis,
                     const Factors& synthesis,
-                    const Factors& feedback)
+                    const Factors& feedback,
+                    const std::optional<Factor>& head,
+                    PieceFilter::Signal weight)
 {
-    Transition transition{{}, lead, to_matrix(analysis), to_matrices(synthesis), {}};
+    Transition transition = cross_fade({}, std::move(weight));
+    transition.lead = lead;
+    transition.analysis = to_matrix(analysis);
+    transition.synthesis = to_matrices(synthesis);
+    if (head)
+        transition.head = to_matrix(*head);
     for (const auto& [prefix, factor] : feedback)
         transition.feedback[prefix].assign(factor.data(), factor.data() + factor.size());
     return transition;
@@ -85,22 +101,37 @@ PYBIND11_MODULE(_kernels, m)
 {
     m.attr("NON_FINITE") = unsigned(non_finite);
     m.attr("FOREIGN") = unsigned(foreign);
+    m.attr("SHORT_PREFIX") = unsigned(short_prefix);
+    m.attr("OWN_WINDOW") = unsigned(own_window);
+    m.attr("FILTERED") = unsigned(filtered);
+    m.attr("EXCERPT") = unsigned(excerpt);
+    m.attr("FOUND_SYMBOL") = unsigned(found_symbol);
 
     py::class_<Layout>(m, "Layout")
-        .def(py::init<size_t, std::vector<size_t>>(), "fft_len"_a, "prefixes"_a);
+        .def(py::init<size_t, std::vector<size_t>, double, double>(),
+             "fft_len"_a,
+             "prefixes"_a,
+             "offset"_a = 0,
+             "bandwidth"_a = 1);
 
     using TransitionPtr = std::shared_ptr<Transition>;
     py::class_<Transition, TransitionPtr>(m, "Transition")
-        .def_static("cross_fade", &cross_fade, "fade"_a)
-        .def_static(
-            "low_rank", &low_rank, "lead"_a, "analysis"_a, "synthesis"_a, "feedback"_a);
+        .def_static("cross_fade", &cross_fade, "fade"_a, "weight"_a = py::tuple())
+        .def_static("low_rank",
+                    &low_rank,
+                    "lead"_a,
+                    "analysis"_a,
+                    "synthesis"_a,
+                    "feedback"_a,
+                    "head"_a = py::none(),
+                    "weight"_a = py::tuple());
 
     py::class_<Projection>(m, "Projection")
         .def(py::init(&projection), "bins"_a, "ending"_a, "opening"_a, "synthesis"_a);
 
     py::class_<Stream>(m, "Stream")
         .def("work",
-             &work<Stream>,
+             &work,
              "source"_a.noconvert(),
              "target"_a.noconvert(),
              "keep_gil"_a = false)
@@ -113,32 +144,24 @@ PYBIND11_MODULE(_kernels, m)
         .def("burst_len", &Stream::burst_len, "samples"_a)
         .def("restart", &Stream::restart);
 
-    py::class_<Kernel>(m, "Kernel")
-        .def_property_readonly("input_len", &Kernel::input_len)
-        .def_property_readonly("output_len", &Kernel::output_len)
-        .def("tail_len", &Kernel::tail_len, "symbols"_a)
-        .def_property_readonly("place", [](Kernel& k) { return k.layout().place(); })
-        .def("work",
-             &work<Kernel>,
-             "source"_a.noconvert(),
-             "target"_a.noconvert(),
-             "keep_gil"_a = false)
-        .def(
-            "finish",
-            [](Kernel& kernel, Samples& out) {
-                return kernel.finish(out.mutable_data(), length(out));
-            },
-            "target"_a.noconvert())
-        .def("restart", &Kernel::restart);
+    py::class_<SymbolStream, Stream>(m, "SymbolStream")
+        .def("take_faults", &SymbolStream::take_faults)
+        .def("take_excerpts", &take_excerpts, "all"_a);
 
-    py::class_<Joiner, Kernel>(m, "Joiner")
+    py::class_<Joiner, SymbolStream>(m, "Joiner")
         .def(
             "set_transition",
             [](Joiner& joiner, TransitionPtr next) { joiner.set_transition(next); },
             "transition"_a);
 
     py::class_<Smoother, Joiner>(m, "Smoother")
-        .def(py::init<Layout, TransitionPtr>(), "layout"_a, "transition"_a);
+        .def(py::init<Layout, TransitionPtr, size_t, size_t>(),
+             "layout"_a,
+             "transition"_a,
+             "excerpt_len"_a = 0,
+             "preamble_len"_a = 0)
+        .def_property_readonly("symbols", &Smoother::symbols)
+        .def_property_readonly("first_symbol", &Smoother::first_symbol);
 
     py::class_<Modulator, Joiner>(m, "Modulator")
         .def(py::init([](Layout layout, TransitionPtr transition, bool shift) {
@@ -149,10 +172,10 @@ PYBIND11_MODULE(_kernels, m)
              "transition"_a,
              "shift"_a);
 
-    py::class_<NcPrecoder, Kernel>(m, "NcPrecoder")
+    py::class_<NcPrecoder, SymbolStream>(m, "NcPrecoder")
         .def(py::init<Layout, Projection>(), "layout"_a, "projection"_a);
 
-    py::class_<NcReceiver, Kernel>(m, "NcReceiver")
+    py::class_<NcReceiver, SymbolStream>(m, "NcReceiver")
         .def(py::init<Layout, Projection, std::vector<sample>, size_t>(),
              "layout"_a,
              "projection"_a,
