@@ -32,14 +32,14 @@ def bare_fftw(numerology: Any) -> Rate:
 def modulator(numerology: Any, scheme: Any) -> Rate:
     """The modulator's kernel, shifting its input as the block does by default."""
     vectors, samples = _batch(numerology)
-    kernel, source = engine.modulating_kernel(numerology, scheme, shift=True), vectors.ravel()
+    kernel, source = engine.modulating_stream(numerology, scheme, shift=True), vectors.ravel()
     return _rate(lambda: kernel.work(source, samples), len(samples))
 
 
 def smoother(numerology: Any, scheme: Any) -> Rate:
     """The smoother's kernel."""
     _, source = _batch(numerology)
-    kernel, target = engine.smoothing_kernel(numerology, scheme), _aligned(source)
+    kernel, target = engine.smoothing_stream(numerology, scheme), _aligned(source)
     return _rate(lambda: kernel.work(source, target), len(source))
 
 

@@ -148,11 +148,11 @@ def test_no_symbols_give_no_samples():
 def test_arrays_of_the_wrong_shape_are_refused():
     with pytest.raises(ValueError, match=r"\(n, 52\)"):
         so.modulate(np.zeros((3, 64)), WIFI, so.Plain())
-    with pytest.raises(ValueError, match="drop the last 1"):
-        so.smooth(np.zeros(81), WIFI, so.Plain())
+    with pytest.raises(ValueError, match="one dimension"):
+        so.smooth(np.zeros((2, 80)), WIFI, so.Plain())
 
 
 def test_a_foreign_array_is_returned_with_a_warning():
-    samples = np.roll(plain(qam(WIFI, 30), WIFI), 5)
-    with pytest.warns(UserWarning, match="first is 5 samples in"):
+    samples = plain(qam(LTE, 90), LTE)
+    with pytest.warns(UserWarning, match="untouched.*fft_len=128"):
         assert np.array_equal(so.smooth(samples, WIFI, so.LowInterference()), samples)

@@ -11,7 +11,7 @@ except ImportError as error:
         "with --system-site-packages."
     ) from error
 
-from . import analysis
+from . import analysis, companion
 from .blocks import (
     burst_smoother,
     level_limiter,
@@ -19,11 +19,14 @@ from .blocks import (
     nc_precoder,
     nc_receiver,
     ncsp_precoder,
+    qam_receiver,
     qam_source,
     smoother,
     spectrum_meter,
     spectrum_trace,
 )
+from .engine.conditioning import condition
+from .identify import identify
 from .masks import load_mask
 from .numerology import Numerology
 from .schemes import (
@@ -34,6 +37,7 @@ from .schemes import (
     Plain,
     RaisedCosine,
     Scheme,
+    TwoSided,
     make_scheme,
     requested_scheme,
 )
@@ -48,8 +52,12 @@ __all__ = [
     "Plain",
     "RaisedCosine",
     "Scheme",
+    "TwoSided",
     "analysis",
     "burst_smoother",
+    "companion",
+    "condition",
+    "identify",
     "level_limiter",
     "load_mask",
     "make_scheme",
@@ -58,6 +66,7 @@ __all__ = [
     "nc_precoder",
     "nc_receiver",
     "ncsp_precoder",
+    "qam_receiver",
     "qam_source",
     "requested_scheme",
     "smooth",

@@ -112,7 +112,7 @@ def test_values_are_frozen_and_their_repr_makes_them():
         (lambda: so.ncsp_precoder(so.Numerology(2048, 1, range(40)), 8), "lower the order"),
         (lambda: so.smoother(64, so.Plain()), "not a numerology"),
         (lambda: so.smoother(WIFI, so.NC), "not a scheme"),
-        (lambda: so.burst_smoother(WIFI, so.Plain(), ""), "len_tag_key"),
+        (lambda: so.burst_smoother(WIFI, so.Plain(), 3), "len_tag_key"),
         (lambda: so.nc_receiver(WIFI, [1, -1]), "constellation"),
     ],
 )

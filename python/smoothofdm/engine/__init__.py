@@ -2,18 +2,18 @@
 
 from .kernels import (
     design,
-    modulating_kernel,
-    precoding_kernel,
+    modulating_stream,
+    precoding_stream,
     receiving_kernel,
-    smoothing_kernel,
+    smoothing_stream,
     transition,
 )
 
 __all__ = [
     "design",
-    "modulating_kernel",
-    "precoding_kernel",
+    "modulating_stream",
+    "precoding_stream",
     "receiving_kernel",
-    "smoothing_kernel",
+    "smoothing_stream",
     "transition",
 ]

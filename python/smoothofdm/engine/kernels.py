@@ -1,11 +1,13 @@
-"""Makes the native kernels, which carry the state for arrays and blocks alike."""
+"""Makes the native streams, which carry the state for arrays, blocks and commands alike."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 from .. import _kernels
+from ..identify.mismatch import evidence_len
 from ..numerology import Numerology
 from ..schemes import NC, CrossFade, Design, Scheme, requested_scheme
+from .pieces import filter_weight, preamble_len
 from .stretch import shortest_stretch
 
 
@@ -19,17 +21,18 @@ def transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     return _transition(_checked(numerology), requested_scheme(scheme))
 
 
-def smoothing_kernel(numerology: Numerology, scheme: Scheme) -> _kernels.Smoother:
-    """Plain CP-OFDM samples in, smoothed samples out."""
-    return _kernels.Smoother(_layout(numerology), transition(numerology, scheme))
+def smoothing_stream(numerology: Numerology, scheme: Scheme) -> _kernels.Smoother:
+    """A transmitter's samples in, smoothed samples out."""
+    layout, mend = _layout(numerology), transition(numerology, scheme)
+    return _kernels.Smoother(layout, mend, evidence_len(numerology), preamble_len(numerology))
 
 
-def modulating_kernel(numerology: Numerology, scheme: Scheme, shift: bool) -> _kernels.Modulator:
+def modulating_stream(numerology: Numerology, scheme: Scheme, shift: bool) -> _kernels.Modulator:
     """Vectors of fft_len bins in, smoothed samples out."""
     return _kernels.Modulator(_layout(numerology), transition(numerology, scheme), bool(shift))
 
 
-def precoding_kernel(numerology: Numerology, order: int, shift: bool) -> _kernels.NcPrecoder:
+def precoding_stream(numerology: Numerology, order: int, shift: bool) -> _kernels.NcPrecoder:
     """Vectors in, N-continuous vectors out."""
     return _kernels.NcPrecoder(_layout(numerology), _projection(numerology, order, shift))
 
@@ -52,25 +55,35 @@ def _checked(numerology: Numerology) -> Numerology:
 
 
 def _layout(numerology: Numerology) -> _kernels.Layout:
-    return _kernels.Layout(_checked(numerology).fft_len, numerology.prefixes)
+    fft_len = _checked(numerology).fft_len
+    bandwidth = len(numerology.carriers) / fft_len
+    return _kernels.Layout(fft_len, numerology.prefixes, numerology.offset, bandwidth)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _design(numerology: Numerology, scheme: Scheme) -> Design:
     return scheme.design(numerology)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     factors = _design(numerology, scheme)
+    # Without a tail, a symbol's end would click however clean the piece after it.
+    tailless = not len(factors.fade) if isinstance(factors, CrossFade) else bool(factors.feedback)
+    weight = [] if tailless else filter_weight(numerology, scheme).tolist()
     if isinstance(factors, CrossFade):
-        return _kernels.Transition.cross_fade(list(factors.fade))
+        return _kernels.Transition.cross_fade(list(factors.fade), weight)
     lead, timed = shortest_stretch(factors, numerology)
-    return _kernels.Transition.low_rank(lead, timed.analysis, timed.synthesis, timed.feedback)
+    head = next(iter(timed.synthesis.values()))[: factors.head] if factors.head else None
+    synthesis = {prefix: matrix[factors.head :] for prefix, matrix in timed.synthesis.items()}
+    return _kernels.Transition.low_rank(
+        lead, timed.analysis, synthesis, timed.feedback, head, weight
+    )
 
 
 def _projection(numerology: Numerology, order: int, shift: bool) -> _kernels.Projection:
     ending = NC(order).design(_checked(numerology)).analysis
     opening = {prefix: ending * numerology.phases(prefix) for prefix in set(numerology.prefixes)}
     synthesis = {prefix: matrix.conj().T for prefix, matrix in opening.items()}
+    ending = ending * numerology.turn(numerology.fft_len)
     return _kernels.Projection(list(numerology.bins(bool(shift))), ending, opening, synthesis)

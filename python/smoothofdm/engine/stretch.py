@@ -50,8 +50,9 @@ def shortest_stretch(design: LowRank, numerology: Numerology) -> tuple[int, LowR
     # synthesis can take over. That halves the kernel's work.
     phases = np.exp(0.5j * np.angle((taps**2).sum(axis=1, keepdims=True)))
     real = (taps / phases).real
+    taps = real if serves(real * phases, times) else taps / phases
     return -int(times[0]), LowRank(
-        real if serves(real * phases, times) else taps / phases,
+        taps * numerology.turn(-times) if numerology.offset else taps,
         {prefix: matrix * phases.T for prefix, matrix in design.synthesis.items()},
         {prefix: matrix * phases.T / phases for prefix, matrix in design.feedback.items()},
     )

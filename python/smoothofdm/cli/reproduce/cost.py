@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ... import analysis, engine
-from ..._kernels import Kernel
+from ..._kernels import Stream
 from ...numerology import Numerology
 from ...schemes import NC, NCSP, LowInterference, Plain
 from ...values import Array
@@ -24,10 +24,10 @@ def table() -> list[dict[str, Any]]:
     samples = modulate(symbols, system, Plain())
 
     def smoothing(scheme: Any) -> float:
-        return _microseconds(engine.smoothing_kernel(system, scheme), samples)
+        return _microseconds(engine.smoothing_stream(system, scheme), samples)
 
     copying = smoothing(Plain())
-    precoder, vectors = engine.precoding_kernel(system, order, False), system.vectors(symbols)
+    precoder, vectors = engine.precoding_stream(system, order, False), system.vectors(symbols)
     rows = [
         (
             "NC-OFDM",
@@ -56,7 +56,7 @@ def table() -> list[dict[str, Any]]:
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def _microseconds(kernel: Kernel, source: Array) -> float:
+def _microseconds(stream: Stream, source: Array) -> float:
     target = np.empty_like(source)
-    best = min(timeit.repeat(lambda: kernel.work(source, target), number=20, repeat=100))
+    best = min(timeit.repeat(lambda: stream.work(source, target), number=20, repeat=100))
     return 1e6 * best / (20 * _SYMBOLS)

@@ -1,0 +1,43 @@
+"""What the smoother needs for the pieces of a signal that are no symbols."""
+
+import numpy as np
+
+from ..bands import carrier_distance, clear_bands, distance_to
+from ..numerology import Numerology
+from ..schemes import Scheme
+from ..values import Array
+
+_DEPTH = 1e8  # the weight in the stop band
+_LONGEST_ORDER = 1024
+_P1_LEN = 2048
+
+
+def filter_weight(numerology: Numerology, scheme: Scheme) -> Array:
+    """The first column of the piece filter's matrix; empty if there is no stop band.
+
+    The weight is 1 on the carriers and rises smoothly, and late, to the scheme's stop band.
+    """
+    try:
+        own = getattr(scheme, "bands", None)
+        bands = np.array(own(numerology) if own else clear_bands(None, numerology))
+    except ValueError:
+        return np.zeros(0)
+    fft_len = numerology.fft_len
+    gap = carrier_distance(bands.ravel(), numerology).min()
+    order = int(np.clip(8 * fft_len / gap, 32, _LONGEST_ORDER))
+
+    frequencies = np.fft.fftfreq(16 * _LONGEST_ORDER, 1 / fft_len)
+    edges = np.sort(np.add.outer([-fft_len, 0, fft_len], bands), axis=None)
+    inside = np.searchsorted(edges, frequencies) % 2 == 1
+    to_stop = np.where(inside, 0, distance_to(edges, frequencies))
+    from_carrier = (carrier_distance(frequencies, numerology) - 0.5).clip(1e-9)
+    rise = np.sin(np.pi / 2 * from_carrier / (from_carrier + to_stop)) ** 4
+    return np.fft.ifft(_DEPTH**rise)[: order + 1]
+
+
+def preamble_len(numerology: Numerology) -> int:
+    """The length of DVB-T2's P1 if the carriers are those of DVB-T2, or else 0."""
+    count = len(numerology.carriers)
+    native = 1 << count.bit_length()
+    is_t2 = native >= 1024 and 0.83 < count / native < 0.86
+    return _P1_LEN * numerology.fft_len // native if is_t2 else 0
