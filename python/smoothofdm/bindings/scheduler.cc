@@ -1,9 +1,11 @@
-// Two facts that GNU Radio's scheduler knows and does not tell Python blocks. The block
+// Facts that GNU Radio's scheduler knows and does not tell Python blocks. The block
 // is found by name, so no GNU Radio type crosses this boundary either.
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/tagged_stream_block.h>
 
 #include <pybind11/pybind11.h>
 
@@ -36,6 +38,22 @@ public:
         return reader->done() ? reader->items_available() : -1;
     }
 
+    /// The room in its output that the block may safely wait for. A tagged-stream block
+    /// frees none until a whole burst has come.
+    int spare_room() const
+    {
+        const auto block = d_block.lock();
+        const auto detail = block ? block->detail() : nullptr;
+        if (!detail || detail->noutputs() == 0)
+            return 0;
+        const auto buffer = detail->output(0);
+        for (size_t i = 0; i < buffer->nreaders(); i++) {
+            if (dynamic_cast<gr::tagged_stream_block*>(buffer->reader(i)->link().get()))
+                return 0;
+        }
+        return buffer->bufsize() / 8;
+    }
+
 private:
     std::weak_ptr<gr::block> d_block;
 };
@@ -47,5 +65,6 @@ PYBIND11_MODULE(_scheduler, m)
     py::class_<BlockProbe>(m, "BlockProbe")
         .def(py::init<const std::string&>(), py::arg("symbol_name"))
         .def("in_flowgraph", &BlockProbe::in_flowgraph)
+        .def("spare_room", &BlockProbe::spare_room)
         .def("final_items", &BlockProbe::final_items);
 }

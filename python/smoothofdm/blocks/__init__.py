@@ -6,6 +6,7 @@ from .modulator import modulator
 from .nc_precoder import nc_precoder
 from .nc_receiver import nc_receiver
 from .ncsp_precoder import ncsp_precoder
+from .qam_receiver import qam_receiver
 from .qam_source import qam_source
 from .smoother import smoother
 from .spectrum_meter import spectrum_meter
@@ -18,6 +19,7 @@ __all__ = [
     "nc_precoder",
     "nc_receiver",
     "ncsp_precoder",
+    "qam_receiver",
     "qam_source",
     "smoother",
     "spectrum_meter",

@@ -13,12 +13,13 @@ class burst_smoother(SwitchingBlock, gr.basic_block):
 
     Args:
         len_tag_key: The tag that holds a burst's length in samples. It is rewritten.
+            Where there is none, a burst runs from ``tx_sob`` to ``tx_eob``.
     """
 
     def __init__(
         self, numerology: Numerology, scheme: Scheme, len_tag_key: str = "packet_len"
     ) -> None:
-        if not len_tag_key:
-            raise ValueError("len_tag_key is empty: name the length tag, or use smoother")
-        kernel = engine.smoothing_kernel(numerology, scheme)
-        super().__init__("burst_smoother", kernel, numerology, scheme, len_tag_key=len_tag_key)
+        stream = engine.smoothing_stream(numerology, scheme)
+        super().__init__(
+            "burst_smoother", stream, numerology, scheme, len_tag_key=len_tag_key, bursts_only=True
+        )

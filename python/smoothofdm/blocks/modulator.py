@@ -19,6 +19,6 @@ class modulator(SwitchingBlock, gr.basic_block):
     def __init__(
         self, numerology: Numerology, scheme: Scheme, shift: bool = True, len_tag_key: str = ""
     ) -> None:
-        kernel = engine.modulating_kernel(numerology, scheme, shift)
+        stream = engine.modulating_stream(numerology, scheme, shift)
         options = {"len_tag_key": len_tag_key, "shift": bool(shift)}
-        super().__init__("modulator", kernel, numerology, scheme, **options)
+        super().__init__("modulator", stream, numerology, scheme, **options)

@@ -18,7 +18,7 @@ class nc_precoder(SymbolBlock, gr.sync_block):
     def __init__(
         self, numerology: Numerology, order: int = 3, shift: bool = True, len_tag_key: str = ""
     ) -> None:
-        kernel = engine.precoding_kernel(numerology, order, shift)
+        stream = engine.precoding_stream(numerology, order, shift)
         super().__init__(
-            "nc_precoder", kernel, numerology, len_tag_key, bool(shift), vectors_out=True
+            "nc_precoder", stream, numerology, len_tag_key, bool(shift), vectors_out=True
         )

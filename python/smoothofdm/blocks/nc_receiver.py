@@ -38,10 +38,10 @@ class nc_receiver(SymbolBlock, gr.sync_block):
                 "use one such as digital.constellation_16qam()"
             )
         rounds = whole_number("iterations", iterations, 0, 1000)
-        kernel = engine.receiving_kernel(numerology, constellation.points(), order, rounds, shift)
+        stream = engine.receiving_kernel(numerology, constellation.points(), order, rounds, shift)
         super().__init__(
             "nc_receiver",
-            kernel,
+            stream,
             numerology,
             len_tag_key,
             bool(shift),

@@ -19,5 +19,5 @@ class ncsp_precoder(SymbolBlock, gr.basic_block):
     def __init__(
         self, numerology: Numerology, order: int = 3, shift: bool = True, len_tag_key: str = ""
     ) -> None:
-        kernel = engine.modulating_kernel(numerology, NCSP(order), shift)
-        super().__init__("ncsp_precoder", kernel, numerology, len_tag_key, bool(shift))
+        stream = engine.modulating_stream(numerology, NCSP(order), shift)
+        super().__init__("ncsp_precoder", stream, numerology, len_tag_key, bool(shift))

@@ -1,20 +1,46 @@
 """Smooths a stream of samples."""
 
+from typing import Any
+
 from gnuradio import gr
 
 from .. import engine
 from ..numerology import Numerology
 from ..runtime.switching import SwitchingBlock
+from ..runtime.tags import END_OF_BURST, burst_length
 from ..schemes import Scheme
+from ..values import Array
 
 
 class smoother(SwitchingBlock, gr.sync_block):
     """Smooths the joins of any CP-OFDM transmitter: samples in, as many samples out.
 
-    The stream must start at the start of the prefix pattern, with the transmitter's own
-    rolloff off. With `NC` this is TD-NC-OFDM.
+    It finds the symbols wherever they lie, and puts a burst's tail into the silence after it.
+    With `NC` this is TD-NC-OFDM.
     """
 
     def __init__(self, numerology: Numerology, scheme: Scheme) -> None:
-        kernel = engine.smoothing_kernel(numerology, scheme)
-        super().__init__("smoother", kernel, numerology, scheme)
+        super().__init__(
+            "smoother", engine.smoothing_stream(numerology, scheme), numerology, scheme
+        )
+        self._flagged = False
+
+    def on_tag(self, tag: Any) -> None:
+        """Watch for the ends of bursts: ``tx_eob``, or a length under any usual key."""
+        super().on_tag(tag)
+        flagged = tag.key is END_OF_BURST
+        if length := 1 if flagged else "len" in str(tag.key) and burst_length(tag.value):
+            self._framer.pause, self._flagged = self._framer.position + length, flagged
+
+    def on_pause(self, last_samples: Array) -> None:
+        tail = self._stream.burst_len(0) - self._stream.head_len
+        silent = not last_samples[-max(tail, 1) :].view("f4").any()
+        if tail and not silent:
+            self.warn_once(
+                "tail",
+                f"the input comes in tagged bursts that leave no room for a tail of {tail} "
+                "samples, so each ends with a click: use burst_smoother, or pad them with zeros",
+            )
+        # A length may be no more than a way to cut up an endless stream.
+        if self._stream.holding and (silent or self._flagged):
+            self._stream.flush()

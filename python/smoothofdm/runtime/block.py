@@ -33,19 +33,26 @@ class Block(gr.gateway.gateway_block):
     Args:
         in_vlen, out_vlen: The samples in an item. No output has 0.
         batch: The output items (a sink's input items) that a call should have room for.
+        rate: Output items over input items, as a numerator and a denominator.
     """
 
-    def __init__(self, name: str, in_vlen: int, out_vlen: int, batch: int) -> None:
+    def __init__(
+        self, name: str, in_vlen: int, out_vlen: int, batch: int, rate: tuple[int, int] = (1, 1)
+    ) -> None:
         lifetime.bury_orphans()
         outputs = [_item_type(out_vlen)] if out_vlen else None
         super().__init__(name=name, in_sig=[_item_type(in_vlen)], out_sig=outputs)
         self.probe = BlockProbe(self.symbol_name())
         self._in_vlen, self._out_vlen = in_vlen, out_vlen
-        self._batch = batch
+        self._batch, self._rate = batch, rate
+        self._max_output_buffer = -1
         self._said: set[str] = set()
         self._entered: dict[int, int] = {}
-        # The buffers on both sides are sized from this, before start() lowers it.
-        self.set_output_multiple(batch)
+        # Blocks have a logger of their own only from GNU Radio 3.10.5.
+        self.log = getattr(self.gateway, "logger", None) or gr.logger(name)
+        if out_vlen:
+            self.gateway.set_min_output_buffer(0, 2 * batch)
+        self._ask_for_input_buffer()
 
     def __del__(self) -> None:
         if "probe" in vars(self):
@@ -54,23 +61,28 @@ class Block(gr.gateway.gateway_block):
     def set_max_output_buffer(self, *port_and_items: int) -> None:
         """Bound the output buffer, and so the batches and the latency, as on any block."""
         if port_and_items[-1] > 0:
-            self._batch = max(min(self._batch, port_and_items[-1] // 2), 1)
-            self.set_output_multiple(self._batch)
+            self._max_output_buffer = port_and_items[-1]
+            self._batch = max(min(self._batch, port_and_items[-1] // 2 - 1), 1)
+            self._ask_for_input_buffer()
         self.gateway.set_max_output_buffer(*port_and_items)
 
     def start(self) -> bool:
         lifetime.running.add(self)
-        self.set_output_multiple(1)
+        self.set_relative_rate(*self._rate)
         # Python would build and tear down this thread's state round every call, which takes
         # longer than the rest of the call. Entering once more keeps it until stop().
         self._entered[threading.get_ident()] = _enter_python()
         if self._out_vlen:
             # Behind a radio, wait for a fair amount of room instead of waking for every packet.
-            self.set_min_noutput_items(self._batch // 4)
+            self.set_min_noutput_items(min(self._batch // 4, self.probe.spare_room()))
         return True
 
     def stop(self) -> bool:
-        self.set_output_multiple(self._batch)
+        self.set_output_multiple(1)
+        self._ask_for_input_buffer()
+        if self._out_vlen:
+            # GNU Radio has put the size that it allocated there, which would cap the next.
+            self.gateway.set_max_output_buffer(0, self._max_output_buffer)
         if (state := self._entered.pop(threading.get_ident(), None)) is not None:
             _leave_python(state)
         lifetime.running.discard(self)
@@ -83,9 +95,13 @@ class Block(gr.gateway.gateway_block):
         """Log the first message on each topic."""
         if topic not in self._said:
             self._said.add(topic)
-            self.logger.warn(message)
+            self.log.warn(message)
 
     def handle_forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        if self._out_vlen:
+            # Short of input, the scheduler would ask again for every halving of the output,
+            # and take the GIL each time. It never asks for less than the multiple.
+            self.gateway.set_output_multiple(max(noutput_items, 1))
         return [0] if lifetime.exiting else self.forecast(noutput_items, ninputs)
 
     def handle_general_work(
@@ -94,14 +110,23 @@ class Block(gr.gateway.gateway_block):
         """The scheduler's entry. GNU Radio's own makes a new class for every buffer."""
         if lifetime.exiting:
             return _WORK_DONE
+        self.gateway.set_output_multiple(1)
         try:
             sources = [_view(inputs[0], ninput_items[0], self._in_vlen)]
             targets = [_view(output, noutput_items, self._out_vlen) for output in outputs]
             return int(self.work(sources, targets))
         except Exception:
             # An exception would kill this thread alone, and the flowgraph would wait for ever.
-            self.logger.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
+            self.log.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
             return _WORK_DONE
+
+    def _ask_for_input_buffer(self) -> None:
+        """Pose as a decimator until `start`, so that the buffer before this block is large.
+
+        A large output multiple would do that too, but it rounds a Min Output Buffer down, and
+        aborts the flowgraph under a hierarchical block's Max Output Buffer.
+        """
+        self.set_relative_rate(1, max(self._batch * self._rate[1] // self._rate[0], 1))
 
 
 def _item_type(vlen: int) -> Any:

@@ -1,20 +1,48 @@
 """Divides a block's input into bursts, and carries its tags to the output."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Callable
+from collections import deque
 from dataclasses import dataclass
-from typing import Any
+from operator import itemgetter
+from typing import Any, Protocol
 
 import pmt
 
-from ..numerology import Numerology
+from .._kernels import Stream
 from ..values import Array
-from .pipe import Pipe
-from .watchdog import Warn
+from .tags import END_OF_BURST, SCHEME, START_OF_BURST, burst_length, leads_burst
 
-_END_OF_BURST = pmt.intern("tx_eob")
-_LONGEST_BURST = 1 << 40
+_FIRST, _LENGTH, _START, _OTHER = range(4)  # the order in which tags on one item are met
+
+
+class Owner(Protocol):
+    """What a framer asks of its block, and tells it."""
+
+    def warn_once(self, topic: str, message: str) -> None: ...
+    def output_items(self, input_items: int) -> int: ...
+    def between_bursts(self) -> None: ...
+    def on_tag(self, tag: Any) -> None: ...
+    def on_pause(self, last_samples: Array) -> None: ...
+
+
+@dataclass(frozen=True)
+class Framing:
+    """How a block's input is divided.
+
+    Args:
+        in_vlen, out_vlen: The samples in an item: 1, or fft_len.
+        len_tag_key: The tag that holds a burst's length, if any.
+        flags: Whether ``tx_sob`` and ``tx_eob`` make a burst too.
+        bursts_only: Whether what lies outside any burst passes untouched.
+        keep_gil: Whether the stream is so quick that other threads can wait for it.
+    """
+
+    in_vlen: int = 1
+    out_vlen: int = 1
+    len_tag_key: str = ""
+    flags: bool = False
+    bursts_only: bool = False
+    keep_gil: bool = False
 
 
 @dataclass(slots=True)
@@ -24,182 +52,196 @@ class _Run:
     start: int
     end: float
     out_start: int
-    out_end: int | None = None  # only a burst has one
-    verbatim: bool = False
+    burst: bool = False
+    head: int = 0
+    out_end: int | None = None  # known once a burst's end is
 
 
 class Framer:
-    """Feeds a pipe burst by burst. With no length key, the stream is one endless run.
+    """Feeds a stream burst by burst. Items that no burst covers form one endless run.
 
     It counts items from its own start, since ``unlock()`` resets the scheduler's counters.
 
-    Args:
-        in_vlen, out_vlen: The samples in an item: 1, or fft_len.
-        between_bursts: Called before each burst: the time to change the scheme.
+    Attributes:
+        position: The items that it has taken.
+        delivered: The samples that it has given.
+        pause: The position at which to call the owner's ``on_pause``.
+        faults: Those that the stream has reported in this call.
     """
 
-    def __init__(
-        self,
-        pipe: Pipe,
-        numerology: Numerology,
-        len_tag_key: str,
-        in_vlen: int,
-        out_vlen: int,
-        warn: Warn,
-        between_bursts: Callable[[], None],
-    ) -> None:
-        self.position = 0
-        self._pipe = pipe
-        self._numerology = numerology
-        self._name = len_tag_key
-        self._key = pmt.intern(len_tag_key) if len_tag_key else None
-        self._in_vlen, self._out_vlen = in_vlen, out_vlen
-        self._warn = warn
-        self._between_bursts = between_bursts
-        self._runs = [_Run(0, 0, 0)]  # those that this call has touched
+    def __init__(self, owner: Owner, stream: Stream, framing: Framing) -> None:
+        self.position = self.delivered = self.faults = 0
+        self.pause: float = math.inf
+        self._owner, self._stream, self._framing = owner, stream, framing
+        self._key = pmt.intern(framing.len_tag_key) if framing.len_tag_key else None
+        self._tags: deque[tuple[int, int, Any]] = deque()
+        self._run = _Run(0, 0, 0)
 
     @property
     def in_burst(self) -> bool:
-        """Whether a burst is under way, whose length has been promised downstream."""
-        run = self._runs[-1]
-        return run.out_end is not None and self.position < run.end
+        """Whether a burst is under way, whose length may have been promised downstream."""
+        return self._run.burst and self.position < self._run.end
 
-    def route(self, source: Array, tags: list[Any], in_shift: int, out_shift: int) -> list[Any]:
-        """Feed as much of ``source`` as there is room for. Returns the tags for the output.
+    def add_tags(self, tags: list[Any], shift: int) -> None:
+        """Take the next tags, whose offsets are ``shift`` more than this framer's."""
+        length, met = self._key, []
+        for tag in tags:
+            key = tag.key
+            if key is length:
+                rank = _LENGTH
+            else:
+                rank = _START if key is START_OF_BURST else _FIRST if key is SCHEME else _OTHER
+            met.append((tag.offset - shift, rank, tag))
+        self._tags.extend(sorted(met, key=itemgetter(0, 1)))
+
+    def forget_tags(self) -> None:
+        """The items that the waiting tags were on have been lost."""
+        self._tags.clear()
+
+    def route(self, source: Array, room: Array, shift: int) -> list[Any]:
+        """Feed as much of ``source`` as ``room`` allows. Returns the tags for the output.
 
         Args:
             source: The samples from `position` on.
-            tags: The tags on them, in order.
-            in_shift, out_shift: What the scheduler's counters have over this framer's.
+            shift: What the output's offsets have over this framer's.
         """
-        del self._runs[:-1]
-        first = self.position
-        marks: list[tuple[int, Any]] = []
-        others: list[tuple[int, Any]] = []
-        result = []
-        for tag in tags:
-            (marks if tag.key is self._key else others).append((tag.offset - in_shift, tag))
+        self._source, self._room, self._first, self.faults = source, room, self.position, 0
+        stop, tags, moved = self.position + len(source) // self._framing.in_vlen, self._tags, []
+        while tags and tags[0][0] < stop and self._advance(tags[0][0]):
+            _, rank, tag = tags.popleft()
+            offset = self._open_tagged(tag) if rank == _LENGTH else self._place(tag, rank)
+            if offset is not None:
+                tag.offset = offset + shift
+                moved.append(tag)
+        if not tags or tags[0][0] >= stop:
+            self._advance(stop)
+        self._drain()
+        del self._source, self._room
+        return moved
 
-        for index, (offset, tag) in enumerate(marks):
-            if not self._advance(source, first, offset):
-                break
-            following = marks[index + 1][0] if index + 1 < len(marks) else math.inf
-            if burst := self._open_burst(tag.value, following):
-                tag.offset = burst[0] + out_shift
-                tag.value = pmt.from_long(burst[1])
-                result.append(tag)
-        else:
-            self._advance(source, first, first + len(source) // self._in_vlen)
-
-        starts = [run.start for run in self._runs] if others else []
-        for offset, tag in others:
-            if offset < self.position:
-                run = self._runs[bisect_right(starts, offset) - 1]
-                tag.offset = self._destination(run, offset, tag.key) + out_shift
-                result.append(tag)
-        return result
-
-    def realign(self, pattern_start: int) -> None:
-        """Pass samples as they are up to the next start of the prefix pattern."""
-        self._pipe.abandon()
-        end = self.position + (pattern_start - self.position) % self._numerology.period
-        self._runs.append(_Run(self.position, end, self._pipe.made, verbatim=True))
-
-    def _advance(self, source: Array, first: int, stop: int) -> bool:
+    def _advance(self, stop: int) -> bool:
         """Feed the items up to ``stop``. Returns whether there was room for them all."""
-        pipe, vlen = self._pipe, self._in_vlen
+        vlen, first = self._framing.in_vlen, self._first
         while self.position < stop:
-            run = self._runs[-1]
-            if self.position == run.end:
-                run = self._open_untagged()
-            items = source[
-                (self.position - first) * vlen : (int(min(stop, run.end)) - first) * vlen
-            ]
-            taken = pipe.copy(items) if run.verbatim else pipe.feed(items)
+            run = self._run if self.position < self._run.end else self._open_untagged()
+            end = min(stop, run.end, self.pause)
+            items = self._source[(self.position - first) * vlen : (int(end) - first) * vlen]
+            untouched = self._framing.bursts_only and not run.burst
+            taken = self._copy(items) if untouched else self._feed(items)
             if not taken:
                 return False
             self.position += taken // vlen
-            if self.position == run.end and not run.verbatim:
-                pipe.finish()
+            if self.position == run.end:
+                self._stream.close_burst()
+            if self.position == self.pause:
+                self.pause = math.inf
+                self._owner.on_pause(self._source[: (self.position - first) * vlen])
         return True
 
-    def _open_untagged(self) -> _Run:
-        verbatim = self._key is not None and self._in_vlen == 1
-        if self._key is not None:
-            self._warn(
-                "length",
-                f"a length tag is missing: no '{self._name}' tag covers item {self.position}, "
-                f"so it {'passes untouched' if verbatim else 'joins a stream'}; check len_tag_key",
-            )
-        run = _Run(self.position, math.inf, self._pipe.made // self._out_vlen, verbatim=verbatim)
-        self._runs.append(run)
-        return run
+    def _feed(self, samples: Array) -> int:
+        taken, made, faults = self._stream.work(samples, self._room, self._framing.keep_gil)
+        self._room = self._room[made:]
+        self.delivered += made
+        self.faults |= faults
+        return taken
 
-    def _open_burst(self, value: Any, following: float) -> tuple[int, int] | None:
-        """Begin the burst that a length tag announces. Returns its output's start and length."""
-        run = self._runs[-1]
-        if self.in_burst and run.start == self.position:
-            return None  # an earlier call opened it, and had no room for its first item
-        length = _length(value)
-        if length is None:
-            self._warn(
+    def _drain(self) -> None:
+        if len(self._room) and self._stream.ready:
+            self._feed(self._source[:0])
+
+    def _copy(self, samples: Array) -> int:
+        self._drain()
+        count = min(len(samples), len(self._room))
+        self._room[:count] = samples[:count]
+        self._room = self._room[count:]
+        self.delivered += count
+        return count
+
+    def _next_output(self) -> int:
+        return (self.delivered + self._stream.ready) // self._framing.out_vlen
+
+    def _open_untagged(self) -> _Run:
+        name, untouched = self._framing.len_tag_key, self._framing.bursts_only
+        if name or untouched:
+            self._owner.warn_once(
                 "length",
-                f"ignoring the length tag '{self._name}' = {pmt.write_string(value)[:40]} at item "
-                f"{self.position}: a length must be a positive integer (pmt.from_long)",
+                f"a {'length ' * bool(name)}tag is missing: no '{name or 'tx_sob'}' tag covers "
+                f"item {self.position}, so it "
+                f"{'passes untouched' if untouched else 'joins a stream'}; check len_tag_key",
+            )
+        self._run = _Run(self.position, math.inf, self._next_output())
+        return self._run
+
+    def _open_burst(self) -> _Run:
+        stream = self._stream
+        if self.in_burst:
+            stream.close_burst()
+        elif self.position < self._run.end:
+            stream.flush()
+        self._owner.between_bursts()
+        self._run = _Run(self.position, math.inf, self._next_output(), True, stream.head_len)
+        stream.open_burst()
+        return self._run
+
+    def _end_burst(self, length: int) -> int:
+        """The burst has so many items. Returns how many its output has."""
+        run, framing = self._run, self._framing
+        out_length = self._stream.burst_len(length * framing.in_vlen) // framing.out_vlen
+        run.end, run.out_end = run.start + length, run.out_start + out_length
+        return out_length
+
+    def _open_tagged(self, tag: Any) -> int | None:
+        """Begin the burst that a length tag announces, and rewrite the tag or drop it."""
+        name, position = self._framing.len_tag_key, self.position
+        length = burst_length(tag.value)
+        if length is None:
+            self._owner.warn_once(
+                "length",
+                f"ignoring the length tag '{name}' = {pmt.write_string(tag.value)[:40]} at item "
+                f"{position}: a length must be a positive integer (pmt.from_long)",
             )
             return None
-        if self.in_burst or self.position + length > following:
-            self._warn(
+        following = position + length
+        for offset, rank, _ in self._tags:
+            if rank == _LENGTH or offset >= following:
+                following = min(offset, following)
+                break
+        if following < position + length or (self.in_burst and self._run.out_end is not None):
+            self._owner.warn_once(
                 "overlap",
-                f"'{self._name}' length tags overlap near item {self.position}: "
+                f"'{name}' length tags overlap near item {position}: "
                 "each burst is cut short where the next begins",
             )
-            length = int(min(length, following - self.position))
-            if length == 0:
-                return None
-        if self.position < run.end and not run.verbatim:
-            if len(self._pipe.held):
-                self._pipe.abandon()
-            else:
-                self._pipe.finish()
+        if following == position:
+            return None
+        run = self._open_burst()
+        tag.value = pmt.from_long(self._end_burst(following - position))
+        return run.out_start
 
-        self._between_bursts()
-        symbols = self._numerology.symbols_in(length) if self._in_vlen == 1 else length
-        out_length = self._numerology.span(symbols) if self._out_vlen == 1 else symbols
-        verbatim = self._in_vlen == 1 and out_length != length
-        if verbatim:
-            self._warn("whole", self._not_whole(length, length - out_length))
-        out_length = length if verbatim else out_length + self._pipe.kernel.tail_len(symbols)
-        start = self._pipe.made // self._out_vlen
-        self._runs.append(
-            _Run(self.position, self.position + length, start, start + out_length, verbatim)
-        )
-        return start, out_length
+    def _place(self, tag: Any, rank: int) -> int | None:
+        """The output item for a tag on the next input item."""
+        if rank == _FIRST:
+            # It may change the very burst that begins here, so it is placed with the others.
+            self._owner.on_tag(tag)
+            ahead = sum(offset == self.position for offset, _, _ in self._tags)
+            self._tags.insert(ahead, (self.position, _OTHER, tag))
+            return None
+        run, key, flags = self._run, tag.key, self._framing.flags
+        open_ended = not self.in_burst or (run.out_end is None and run.start < self.position)
+        if rank == _START and flags and open_ended:
+            run = self._open_burst()
+        elif self.position == run.end:
+            run = self._open_untagged()
+        index = self.position - run.start
 
-    def _not_whole(self, length: int, extra: int) -> str:
-        numerology = self._numerology
-        cause = f"check fft_len={numerology.fft_len} and cp_len={numerology.cp_len}"
-        if extra < length and extra <= max(numerology.prefixes):
-            cause = f"set the transmitter's own rolloff to 0, or {cause}"
-        return (
-            f"a burst of {length} samples is not a whole number of symbols ({extra} over), "
-            f"so it passes untouched: {cause}"
-        )
-
-    def _destination(self, run: _Run, offset: int, key: Any) -> int:
-        """The output item for a tag on an input item."""
-        if key is _END_OF_BURST and run.out_end is not None:
-            return run.out_end - 1
-        index = offset - run.start
-        if self._in_vlen == self._out_vlen:
-            return run.out_start + index
-        span = self._numerology.span
-        return int(run.out_start + (span(index + 1) - 1 if key is _END_OF_BURST else span(index)))
-
-
-def _length(value: Any) -> int | None:
-    if pmt.is_integer(value):
-        length = pmt.to_long(value)
-    else:
-        length = pmt.to_uint64(value) if pmt.is_uint64(value) else 0
-    return length if 0 < length <= _LONGEST_BURST else None
+        if not run.burst and key is not SCHEME:
+            self._owner.on_tag(tag)
+        if key is END_OF_BURST:
+            if not run.burst:
+                return run.out_start + self._owner.output_items(index + 1) - 1
+            if run.out_end is None:
+                self._end_burst(index + 1)
+            return (run.out_end or 0) - 1
+        if index == 0 and leads_burst(key):
+            return run.out_start
+        return run.out_start + run.head + self._owner.output_items(index)

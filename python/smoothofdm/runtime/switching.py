@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from typing import Any
 
 import pmt
@@ -12,25 +12,25 @@ from .._kernels import Joiner, Transition
 from ..numerology import Numerology
 from ..schemes import Scheme, requested_scheme
 from .symbol_block import SymbolBlock
+from .tags import SCHEME
 
 _PORT = pmt.intern("scheme")
-
-# A message arrives on the streaming thread, which must not wait for a design.
-_designer = ThreadPoolExecutor(1, "smoothofdm-design")
+_REFUSALS = (ValueError, TypeError, MemoryError)
 
 
 class SwitchingBlock(SymbolBlock):
-    """A block with `set_scheme`, and a message port, ``scheme``, that does the same."""
+    """A block whose scheme a call, a message on the port ``scheme``, or a tag can change."""
 
     def __init__(
-        self, name: str, kernel: Joiner, numerology: Numerology, scheme: Scheme, **options: Any
+        self, name: str, stream: Joiner, numerology: Numerology, scheme: Scheme, **options: Any
     ) -> None:
-        super().__init__(name, kernel, numerology, **options)
-        self._joiner = kernel
+        super().__init__(name, stream, numerology, **options)
+        self._joiner = stream
         self._scheme = requested_scheme(scheme)
-        self._designing = threading.Lock()
+        self._designing, self._asking = threading.Lock(), threading.Lock()
         self._ready: deque[Transition] = deque(maxlen=1)
         self._requests: deque[Any] = deque(maxlen=64)
+        self._serving = False
         self._last_refusal = ""
         self.message_port_register_in(_PORT)
         self.set_msg_handler(_PORT, self._on_message)
@@ -40,10 +40,10 @@ class SwitchingBlock(SymbolBlock):
         return self._scheme
 
     def set_scheme(self, scheme: Any) -> bool:
-        """Change the scheme at the next symbol, or with a length key at the next burst.
+        """Change the scheme at the next symbol or, within a burst, at the next burst.
 
-        The design is done on the caller's thread. A bad request is logged, not raised: GRC
-        calls this from Qt, which ends the program on any exception.
+        The design is done on the caller's thread. A bad request is logged, not raised: Qt
+        ends the program on any exception.
 
         Args:
             scheme: A scheme, or any request that `requested_scheme` reads.
@@ -52,34 +52,76 @@ class SwitchingBlock(SymbolBlock):
             Whether it was accepted.
         """
         with self._designing:
+            return self._adopt([*self._take_requests(), scheme])
+
+    def request_scheme(self, scheme: Any) -> None:
+        """As `set_scheme`, but it returns at once and designs on a thread of its own.
+
+        Of the requests that come meanwhile, as from a slider, only the last is designed.
+        """
+        with self._asking:
+            self._requests.append(scheme)
+            idle, self._serving = not self._serving, True
+        if idle:
+            threading.Thread(target=self._serve, name="smoothofdm-design").start()
+
+    def between_bursts(self) -> None:
+        if self._ready:
+            self._joiner.set_transition(self._ready.pop())
+
+    def on_tag(self, tag: Any) -> None:
+        if tag.key is SCHEME:
+            # The stream waits for the design, so that the change falls on this very item.
+            self._on_message(tag.value, self.set_scheme)
+            if not self._framer.in_burst:
+                self.between_bursts()
+
+    def _take_requests(self) -> list[Any]:
+        with self._asking:
+            requests = list(self._requests)
+            self._requests.clear()
+        return requests
+
+    def _serve(self) -> None:
+        while True:
+            with self._designing:
+                self._adopt(self._take_requests())
+            with self._asking:
+                self._serving = bool(self._requests)
+                if not self._serving:
+                    return
+
+    def _adopt(self, requests: Iterable[Any]) -> bool:
+        """Design the last request that will do. Returns whether that is the very last."""
+        candidates, accepted = [self._scheme], False
+        for request in requests:
             try:
-                wanted = requested_scheme(scheme, self._scheme)
-                self._ready.append(engine.transition(self.numerology, wanted))
-            except (ValueError, TypeError, MemoryError) as error:
+                candidates.append(requested_scheme(request, candidates[-1]))
+                accepted = True
+            except _REFUSALS as error:
                 self._refuse(error)
-                return False
+                accepted = False
+        for wanted in candidates[:0:-1]:
+            try:
+                self._ready.append(engine.transition(self.numerology, wanted))
+            except _REFUSALS as error:
+                self._refuse(error)
+                accepted = False
+                continue
             self._scheme, self._last_refusal = wanted, ""
-            return True
+            break
+        return accepted
 
     def _refuse(self, error: Exception) -> None:
         if str(error) != self._last_refusal:
             self._last_refusal = str(error)
-            self.logger.error(f"keeping {self._scheme!r}: {error}")
+            self.log.error(f"keeping {self._scheme!r}: {error}")
 
-    def _on_message(self, message: Any) -> None:
+    def _on_message(self, message: Any, change: Any = None) -> None:
         try:
-            self._requests.append(_request(message))
-            _designer.submit(self._serve)
+            (change or self.request_scheme)(_request(message))
         except Exception as error:  # whatever pmt makes of a stranger's message
             self._refuse(error)
-
-    def _serve(self) -> None:
-        while self._requests:
-            self.set_scheme(self._requests.popleft())
-
-    def _between_bursts(self) -> None:
-        if self._ready:
-            self._joiner.set_transition(self._ready.pop())
 
 
 def _request(message: Any) -> Any:
