@@ -41,7 +41,7 @@ def test_it_finds_the_symbols_and_passes_the_partial_ones(cut, command):
     file_sink(SAMPLES[cut:-50], "in.cfile")
     command(f"smooth in.cfile out.fc32 {OPTIONS}")
     result = np.r_[SAMPLES[:cut], np.fromfile("out.fc32", np.complex64), SAMPLES[-50:]]
-    first = next(LTE.span(i) for i in range(9) if LTE.span(i) >= cut)
+    first = next(max(LTE.span(i), cut) for i in range(9) if LTE.span(i) >= cut - 1)
     assert np.array_equal(result[:first], SAMPLES[:first])
     assert_agrees(result[first + 9 : -137], SMOOTHED[first + 9 : -137])
     assert np.array_equal(result[-137:], SAMPLES[-137:])

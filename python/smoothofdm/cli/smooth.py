@@ -1,33 +1,32 @@
-"""Smooth a recorded transmit waveform."""
+"""Smooth a recorded transmit waveform, and condition it for a converter."""
 
 import argparse
-import sys
-from collections.abc import Iterator
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from .. import _kernels, engine
-from ..identify import diagnosis
+from ..analysis.conformance import within_window_evm
+from ..engine import conditioning
+from ..engine.reporter import Note
 from ..numerology import Numerology
-from ..recordings import Recording, create_recording, open_recording
-from ..schemes import SCHEMES, Scheme, requested_scheme
-from ..values import Array
-from . import files, options, report
+from ..recordings import STANDARD_STREAM, create_recording, open_recording, output_encoding
+from ..schemes import SCHEMES, Optimal, Scheme, requested_scheme
+from . import files, options, report, sampling
+from .transmitter import Transmitter
 
-_TRIES = 3  # the signal may begin within the first stretch that is not silent
+_MOST_BITS = 16
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT")
+    parser.add_argument("input", type=Path, metavar="IN", help="a recording, or - for a pipe")
+    parser.add_argument("output", type=Path, metavar="OUT", help="the same")
     options.add_numerology(parser)
     group = parser.add_argument_group("scheme")
     group.add_argument(
         "--scheme",
-        default="optimal",
         metavar="NAME",
-        help=f"{', '.join(SCHEMES)}; or an expression from the design command (default: optimal)",
+        help=f"{', '.join(SCHEMES)}; or an expression from the design command "
+        "(default: optimal, or two-sided with --window-evm)",
     )
     group.add_argument("--order", type=int, metavar="N")
     group.add_argument("--length", type=int, metavar="SAMPLES")
@@ -35,112 +34,110 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--exact", action="store_true", default=None)
     options.add_edge(group)
     options.add_mask(group)
-    files.add_format(parser)
-    parser.add_argument("--gain", type=float, default=0, metavar="DB", help="scale the output")
+    group.add_argument(
+        "--window-evm", type=float, metavar="DB", help="bound its EVM at the worst FFT timing"
+    )
+    group = parser.add_argument_group("level")
+    group.add_argument(
+        "--max-evm",
+        type=float,
+        metavar="DB",
+        help="condition the output: spend this EVM on lower peaks and on shaped rounding",
+    )
+    group.add_argument(
+        "--bits", type=int, metavar="N", help="the converter's (default: the output format's)"
+    )
+    group.add_argument("--gain", type=float, metavar="DB", help="only scale the output")
+    files.add_format(parser, output=True)
     parser.add_argument("--loop", action="store_true", help="join the start onto the end")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    numerology, scheme = options.numerology(arguments), _scheme(arguments)
-    scheme.samples(numerology)
-    if not abs(arguments.gain) <= 300:
-        raise ValueError(f"--gain is {arguments.gain}: use -300 to 300 dB")
-    gain = np.float32(10 ** (arguments.gain / 20))
+    _check_level(arguments)
     source, target = arguments.input, arguments.output
-    in_format, out_format = files.formats([source], [target], arguments.format)
+    in_format, out_format = files.formats(
+        [source], [target], arguments.format, arguments.out_format
+    )
     with files.naming(source):
         recording = open_recording(source, in_format)
-        skip, place = _first_symbol(recording, numerology)
+        numerology = sampling.numerology_of(recording, arguments)
+    scheme, stopband = _scheme(arguments, numerology)
 
-    notes: dict[str, None] = {}
+    said: set[str] = set()
+
+    def say(note: Note) -> None:
+        if note.topic not in said:
+            said.add(note.topic)
+            report.say(arguments, f"warning: {note.text}" if note.warning else note.text)
+
+    bits = 0
+    if arguments.max_evm is not None:
+        with files.naming(target, output=True):
+            bits = _bits(arguments.bits, output_encoding(out_format, recording).bits)
+        conditioning.choose(numerology, bits, arguments.max_evm, stopband)
+    with files.naming(source):
+        transmitter = Transmitter(recording, numerology, scheme, arguments.loop, say)
+        if arguments.max_evm is not None:
+            transmitter.fit(bits, arguments.max_evm, stopband)
+
+    level = {"gain_db": arguments.gain or 0, "converter_bits": bits}
     with (
-        files.naming(target),
-        create_recording(target, out_format, recording, numerology.sample_rate) as writer,
+        files.naming(target, output=True),
+        create_recording(target, out_format, recording, numerology.sample_rate, **level) as writer,
         files.naming(source),
         report.progress(recording.length, "S") as bar,
     ):
-        rotated = numerology.rotated(place)
-        for chunk in _smoothed(recording, rotated, scheme, skip, arguments.loop, notes):
-            writer.write(chunk * gain if arguments.gain else chunk)
+        if transmitter.choice and target == STANDARD_STREAM:  # a pipe may never end
+            say(Note("choice", str(transmitter.choice), False))
+        for chunk in transmitter.output():
+            writer.write(chunk)
             bar.update(len(chunk))
 
     if writer.saturated:
-        notes[f"{writer.saturated} samples saturated: lower the level with --gain"] = None
-    for note in notes:
-        print(f"{arguments.prog}: warning: {note}", file=sys.stderr)
-    count = rotated.symbols_in(recording.length - skip)
-    print(f"{target}: {count} symbols from sample {skip}, smoothed with {scheme!r}")
+        say(Note("full", f"{writer.saturated} samples saturated: lower the level with --gain"))
+    summary = (
+        f"{files.name_of(target, output=True)}: {transmitter.symbols} symbols from sample "
+        f"{transmitter.first_symbol}, smoothed with {scheme!r}"
+    )
+    if target == STANDARD_STREAM:
+        report.say(arguments, summary)
+    else:
+        print(f"{summary}\nConditioned: {transmitter.choice}" if transmitter.choice else summary)
     return 0
 
 
-def _scheme(arguments: argparse.Namespace) -> Scheme:
-    given = {
-        name: getattr(arguments, name) for name in ("order", "length", "window", "exact", "mask")
-    }
-    given = {k: v for k, v in {**given, "stopband": arguments.edge}.items() if v is not None}
-    return requested_scheme(given, current=requested_scheme(arguments.scheme))
+def _check_level(arguments: argparse.Namespace) -> None:
+    if arguments.max_evm is None and arguments.bits is not None:
+        raise ValueError("--bits goes with --max-evm, the error that the rounding may add")
+    if arguments.max_evm is not None and arguments.gain is not None:
+        raise ValueError("--gain does not go with --max-evm, which chooses the level itself")
+    if not abs(arguments.gain or 0) <= 300:
+        raise ValueError(f"--gain is {arguments.gain}: use -300 to 300 dB")
 
 
-def _first_symbol(recording: Recording, numerology: Numerology) -> tuple[int, int]:
-    """The first symbol boundary, and its place in the prefix pattern."""
-    if recording.length < numerology.fft_len + min(numerology.prefixes):
-        raise ValueError("it is shorter than one symbol")
-    size, causes = diagnosis.evidence_len(numerology), []
-    for offset in range(0, recording.length, size):
-        samples = recording.read(offset, size)
-        if not samples.any():
-            continue
-        start = diagnosis.locate(samples, numerology)
-        if start is not None:
-            skip, place = diagnosis.first_symbol(start, numerology)
-            _check_carriers(samples[skip:], numerology.rotated(place))
-            return diagnosis.first_symbol(offset + start, numerology)
-        if cause := diagnosis.explain(samples, numerology):
-            causes.append(cause)
-        if len(causes) == _TRIES:
-            break
-    raise ValueError(
-        f"it is not this numerology: {causes[0] if causes else 'it is all but silent'}"
-    )
+def _bits(wanted: int | None, stored: int) -> int:
+    if wanted is None:
+        return min(stored, _MOST_BITS)
+    if stored and not 0 < wanted <= stored:
+        raise ValueError(f"--bits is {wanted}, and its samples have {stored}: use 2 to {stored}")
+    return wanted
 
 
-def _check_carriers(samples: Array, numerology: Numerology) -> None:
-    """Refuses carriers that are really in use: not clipping's splatter, nor an offset at DC."""
-    spectra = diagnosis.sound_spectra(samples, numerology)
-    overall = np.linalg.norm(spectra, axis=0, keepdims=True)
-    strays = diagnosis.stray_carriers(overall, numerology, share=0.25)
-    if set(strays) - {0}:
-        raise ValueError(f"it is not this numerology: {diagnosis.name_strays(strays)}")
-
-
-def _smoothed(
-    recording: Recording,
-    numerology: Numerology,
-    scheme: Scheme,
-    skip: int,
-    loop: bool,
-    notes: dict[str, None],
-) -> Iterator[Array]:
-    """Every sample. Those before ``skip``, and after the last whole symbol, are as they were."""
-    kernel, period = engine.smoothing_kernel(numerology, scheme), numerology.period
-    size = max(files.CHUNK_SAMPLES // period, 1) * period
-    if loop:
-        if skip or recording.length % period:
-            raise ValueError(
-                "--loop needs a whole number of prefix patterns, and no partial symbol"
-            )
-        ending = recording.read(max(recording.length - size, 0), size)
-        kernel.work(ending, np.empty_like(ending))
-
-    position = 0
-    for chunk in recording.chunks(size, first=skip):
-        result = chunk.copy()
-        faults = kernel.work(chunk, result)[2] if position >= skip else 0
-        if faults & _kernels.NON_FINITE:
-            notes["the input holds a NaN or an infinity; each stays in its own symbol"] = None
-        if faults & _kernels.FOREIGN and (cause := diagnosis.explain(chunk, numerology)):
-            if diagnosis.locate(chunk, numerology) != 0:
-                raise ValueError(f"after sample {position} it is not this numerology: {cause}")
-            notes[f"symbols were left unsmoothed: {cause}"] = None
-        position += len(chunk)
-        yield result
+def _scheme(arguments: argparse.Namespace, numerology: Numerology) -> tuple[Scheme, Any]:
+    """The scheme, and the stop band for the conditioner."""
+    bound = arguments.window_evm
+    if arguments.scheme is None and bound is not None:
+        scheme = within_window_evm(numerology, None, bound)
+    else:
+        scheme = requested_scheme(arguments.scheme or "optimal")
+    names = ("order", "length", "window", "exact")
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    aim = {"stopband": arguments.edge, "mask": arguments.mask}
+    aim = {name: value for name, value in aim.items() if value is not None}
+    aims = "stopband" in (field.name for field in fields(scheme))
+    scheme = requested_scheme(given | (aim if aims or arguments.max_evm is None else {}), scheme)
+    scheme.samples(numerology)
+    if bound is not None:
+        scheme = within_window_evm(numerology, scheme, bound)
+    aimed: Any = scheme if aims else Optimal(**aim)
+    return scheme, None if arguments.max_evm is None else aimed.bands(numerology)

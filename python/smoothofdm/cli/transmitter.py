@@ -1,0 +1,131 @@
+"""The transmitter's stages on a recording, a chunk at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .. import _kernels, engine
+from ..analysis import welch_spectrum
+from ..bands import carrier_distance
+from ..engine import conditioning
+from ..engine.flow import flow
+from ..engine.reporter import UNTOUCHED, Note, Reporter
+from ..identify.carriers import name_strays
+from ..numerology import Numerology
+from ..recordings import Recording
+from ..schemes import Scheme
+from ..values import Array
+from . import files
+
+_IN_USE_DBR = -6
+
+
+class Transmitter:
+    """Smooths a recording and, if given a ``choice``, conditions it.
+
+    Args:
+        loop: Join its start onto its end.
+        say: Takes each note, once.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        numerology: Numerology,
+        scheme: Scheme,
+        loop: bool,
+        say: Callable[[Note], None],
+    ) -> None:
+        self.choice: conditioning.Choice | None = None
+        self._recording, self._numerology, self._scheme, self._say = (
+            recording,
+            numerology,
+            scheme,
+            say,
+        )
+        self._smoother = engine.smoothing_stream(numerology, scheme)
+        self._opening = recording.excerpt(max(files.CHUNK_SAMPLES, 16 * numerology.fft_len))
+        self._margin = len(self._opening) + 4 * numerology.period if loop else 0
+        self.symbols = self.first_symbol = 0
+
+    def fit(self, bits: int, max_evm_db: float, stopband: Any) -> conditioning.Choice:
+        """Choose the conditioner's setting: from a file's samples, or from a pipe's opening."""
+        recording = self._recording
+
+        def smoothed() -> Iterator[Array]:
+            stream = engine.smoothing_stream(self._numerology, self._scheme)
+            chunks = recording.chunks(files.CHUNK_SAMPLES) if recording.length else [self._opening]
+            return (samples for samples, _ in flow(stream, chunks))
+
+        self.choice = conditioning.fit(smoothed, self._numerology, bits, max_evm_db, stopband)
+        return self.choice
+
+    def output(self) -> Iterator[Array]:
+        """As many samples as the recording has. A ValueError says why "it" will not do."""
+        chunks = self._smoothed(self._input())
+        if self.choice:
+            chunks = self._conditioned(chunks, self.choice)
+        position, margin, length = 0, self._margin, self._recording.length
+        for chunk in chunks:
+            if margin:
+                yield chunk[max(margin - position, 0) : max(margin + length - position, 0)]
+            else:
+                yield chunk
+            position += len(chunk)
+
+    def _input(self) -> Iterator[Array]:
+        recording, margin = self._recording, self._margin
+        chunks = recording.chunks(files.CHUNK_SAMPLES)
+        if not margin:
+            return chunks
+        ending = recording.read(max(recording.length - margin, 0), margin)
+        before = np.resize(ending[::-1], margin)[::-1].copy()
+        return chain([before], chunks, [np.resize(recording.read(0, margin), margin)])
+
+    def _smoothed(self, chunks: Iterable[Array]) -> Iterator[Array]:
+        stream, reporter = self._smoother, Reporter(self._numerology)
+        for samples, faults in flow(stream, chunks):
+            self._judge(reporter.after(stream, faults), reporter.found_symbols)
+            yield samples
+        self._judge(reporter.at_end(stream), reporter.found_symbols)
+        if not reporter.found_symbols:
+            raise ValueError("it is not this numerology: it is all but silent")
+        length = self._recording.length
+        self.symbols = round(
+            stream.symbols * (length / (length + 2 * self._margin) if length else 1)
+        )
+        self.first_symbol = 0 if self._margin else stream.first_symbol
+
+    def _judge(self, notes: list[Note], found_symbols: bool) -> None:
+        """Refuses another signal, where a block would pass it on."""
+        for note in notes:
+            cause = note.text.removeprefix(f"{UNTOUCHED}: ")
+            if note.topic == "foreign" and (not found_symbols or cause.startswith("wrong")):
+                raise ValueError(f"it is not this numerology: {cause}")
+            if note.topic == "numerology" and (strays := self._strays()):
+                cause = cause if "declare offset" in cause else name_strays(strays)
+                raise ValueError(f"it is not this numerology: {cause}")
+            self._say(note)
+
+    def _strays(self) -> list[int]:
+        """Undeclared carriers that are in use: not clipping's splatter, nor an offset at DC."""
+        numerology, samples = self._numerology, np.nan_to_num(self._opening, posinf=0, neginf=0)
+        if len(samples) < 8 * numerology.fft_len or not samples.any():
+            return []
+        spectrum = welch_spectrum(samples, numerology)
+        loud = spectrum.frequencies[
+            (spectrum.dbr > _IN_USE_DBR) & (abs(spectrum.frequencies) > 0.9)
+        ]
+        strays = loud[carrier_distance(loud, numerology) > 0.9] - numerology.offset
+        return np.unique(np.rint(strays).astype(int)).tolist()
+
+    def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
+        stream = conditioning.conditioning_stream(choice)
+        for samples, faults in flow(stream, chunks):
+            if faults & _kernels.NON_FINITE:
+                self._say(Note("zeroed", "samples that were not finite were replaced by 0"))
+            if text := conditioning.complaint(stream, choice):
+                self._say(Note("level", text))
+            yield samples
