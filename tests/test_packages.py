@@ -13,7 +13,7 @@ from support import ROOT
 
 # As a user's shell has it: nothing points at the build tree.
 CLEAN = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
-BLOCKS = {path.name for path in ROOT.glob("grc/*.yml")}
+BLOCKS = {path.name.removesuffix(".in") for path in ROOT.glob("grc/*.yml*")}
 
 
 def run(*command, cwd, status=0, **environment):

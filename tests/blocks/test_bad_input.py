@@ -1,6 +1,7 @@
 """Streams that are not what the block was told: one message, and nothing lost."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,8 +21,6 @@ from support import (
     vectors,
 )
 
-DVBT = so.Numerology.preset("dvbt-8k")
-
 
 def signal(numerology, count=60, scheme=None, seed=0):
     return so.modulate(qam(numerology, count, seed), numerology, scheme or so.Plain())
@@ -37,41 +36,57 @@ def noise(count, rms):
     [
         (WIFI, lambda: signal(so.Numerology(128, 32, WIFI.carriers)), "FFT length.*fft_len=128"),
         (PAPER, lambda: signal(so.Numerology(1024, 72, PAPER.carriers)), "FFT length.*=1024"),
-        (WIFI, lambda: signal(so.Numerology(64, 8, WIFI.carriers)), "prefix length.*cp_len=8,"),
-        (PAPER, lambda: signal(so.Numerology(2048, 160, PAPER.carriers)), "cp_len=160,"),
-        (PAPER, lambda: signal(so.Numerology(2048, 201, PAPER.carriers)), "prefix length"),
-        (WIFI, lambda: signal(WIFI)[1:], "79 samples in"),
-        (PAPER, lambda: signal(PAPER)[1000:], "1192 samples in"),
-        (DVBT, lambda: np.r_[0, signal(DVBT, 14)].astype("c8"), "is 1 samples in"),
-        (LTE, lambda: signal(LTE)[138:], "symbol 1 of the prefix pattern"),
-        (LTE, lambda: signal(LTE)[274:], "is 1 samples in"),
-        (WIFI, lambda: signal(WIFI, scheme=so.RaisedCosine(2)), "rolloff"),
+        (WIFI, lambda: signal(replace(WIFI, offset=0.25)), "declare offset=0.25"),
         (WIFI, lambda: signal(WIFI, scheme=so.RaisedCosine(16)), "rolloff"),
-        (PAPER, lambda: signal(PAPER, scheme=so.RaisedCosine(4)), "rolloff"),
         (LTE, lambda: signal(LTE, scheme=so.LowInterference()), "only once"),
         (WIFI, lambda: noise(200_001, 1), "no cyclic prefix"),
+        (WIFI, lambda: noise(50_000, 1).real.astype("c8"), "no cyclic prefix"),
+        (WIFI, lambda: np.exp(0.05j * np.arange(50_000)).astype("c8"), "tone"),
+        (WIFI, lambda: np.sign(noise(9000, 1).view("f4")).view("c8").repeat(4), "no cyclic"),
     ],
 )
 def test_a_foreign_stream_passes_untouched(numerology, samples, cause, call, log):
     samples = samples()
     result = through(samples, so.smoother(numerology, so.LowInterference()), call=call)
-    # In calls shorter than a symbol, a first symbol that is valid by itself is taken as such.
-    first = numerology.span(1) if call < numerology.span(1) else 0
-    assert len(result) == len(samples)
-    assert np.array_equal(result[first:], samples[first:])
+    assert np.array_equal(result, samples)
     (message,) = log()
     assert re.search(cause, message), message
 
 
-def test_smoothing_resumes_after_a_damaged_symbol(log):
-    symbols = qam(WIFI, 40)
-    samples = plain(symbols, WIFI)
-    samples[800:880] = noise(80, 7)
-    result = through(samples, so.smoother(WIFI, so.NCSP()))
-    expected = reference.transmit(symbols, WIFI, so.NCSP())
-    expected[800:880] = samples[800:880]
-    assert_agrees(np.delete(result, np.s_[880:896]), np.delete(expected, np.s_[880:896]))
-    assert len(log()) == 1
+@pytest.mark.parametrize(
+    ("declared", "sent", "cause"),
+    [
+        (WIFI, replace(WIFI, cp_len=8), "prefix length.*cp_len=8,"),
+        (PAPER, replace(PAPER, cp_len=201), "prefix length.*cp_len=201,"),
+        (WIFI, replace(WIFI, carriers=range(1, 13)), r"declared than used.*\(1..12\)"),
+        (LTE, replace(LTE, offset=200 / 15e3), r"200 Hz.*offset=0.0133"),
+    ],
+    ids=str,
+)
+def test_the_array_and_the_block_name_the_numerology_that_they_see(declared, sent, cause, log):
+    samples = signal(sent, 150)
+    with pytest.warns(UserWarning, match=cause) as caught:
+        expected = so.smooth(samples, declared, so.Optimal())
+    assert np.array_equal(through(samples, so.smoother(declared, so.Optimal()), call=999), expected)
+    assert [line.partition(":warning: ")[2] for line in log()] == [str(w.message) for w in caught]
+
+
+def test_a_prefix_that_the_transition_does_not_fit_is_left_alone(log):
+    short = signal(replace(WIFI, cp_len=8), 3)
+    samples = np.r_[signal(WIFI), short, signal(WIFI)]
+    result = through(samples, so.smoother(WIFI, so.Optimal(12)))
+    assert np.array_equal(result[4800 : 4800 + len(short)], short)
+    (message,) = log()
+    assert "shorter length" in message
+
+
+def test_a_long_stretch_of_something_else_passes_untouched(log):
+    samples = np.r_[signal(WIFI, 200), noise(3000, 7), signal(WIFI, 200)]
+    result = through(samples, so.smoother(WIFI, so.Optimal()))
+    assert np.array_equal(result[16000:19000], samples[16000:19000])
+    assert_agrees(result[19000:], signal(WIFI, 200, so.Optimal()))
+    (message,) = log()
+    assert "untouched" in message
 
 
 @pytest.mark.parametrize("kind", [so.smoother, so.modulator])

@@ -146,14 +146,53 @@ def test_overlapping_tags(call, log):
 
 
 @pytest.mark.parametrize("call", [50, 10**7])
-def test_a_burst_of_no_whole_number_of_symbols_passes_untouched(call, log):
-    ragged = np.r_[BURST, BURST[:3]]
-    sink = run_bursts([ragged, BURST, ragged], length_tags([323, 320, 323]), call)
-    assert_agrees(samples_of(sink), np.r_[ragged, SENT, ragged])
-    assert [length for _, _, length in tags_of(sink)] == [323, 328, 323]
-    (message,) = log()
-    assert "not a whole number of symbols" in message
-    assert "rolloff" in message
+def test_a_burst_with_padding_or_a_windowed_last_sample(call, log):
+    windowed = np.r_[BURST[0] / 2, BURST[1:], BURST[-64] / 2]
+    padded = np.r_[np.zeros(100), BURST, np.zeros(37)]
+    sink = run_bursts([windowed, padded, BURST], length_tags([321, 457, 320]), call)
+    assert_agrees(samples_of(sink), np.r_[SENT, np.zeros(101), SENT, np.zeros(37), SENT])
+    assert [length for _, _, length in tags_of(sink)] == [329, 465, 328]
+    assert not log()
+
+
+@pytest.mark.parametrize("call", [50, 10**7])
+@pytest.mark.parametrize("key", ["packet_len", ""])
+def test_bursts_marked_only_by_their_start_and_end(key, call, log):
+    tags = [
+        tag(320 * i + at, k, True) for i in range(3) for at, k in ((0, "tx_sob"), (319, "tx_eob"))
+    ]
+    block = so.burst_smoother(WIFI, so.RaisedCosine(8), key)
+    sink = run(np.tile(BURST, 3), block, tags=tags, call=call)
+    assert_agrees(samples_of(sink), np.tile(SENT, 3))
+    assert [offset for offset, _, _ in tags_of(sink)] == [0, 327, 328, 655, 656, 983]
+    assert not log()
+
+
+@pytest.mark.parametrize("call", [7, 10**7])
+def test_a_two_sided_burst_gains_a_head_and_keeps_its_time_first(call, log):
+    scheme, symbols = so.TwoSided(max_evm_db=-32), qam(WIFI, 4)
+    sent = [reference.transmit(symbols, WIFI, scheme, tail=True)] * 3
+    rng, tagged = np.random.default_rng(call), so.modulator(WIFI, scheme, len_tag_key="packet_len")
+    check_bursts(rng, so.burst_smoother(WIFI, scheme), [BURST] * 3, sent, lambda n: 16 + n, call)
+    check_bursts(rng, tagged, [vectors(symbols, WIFI)] * 3, sent, lambda n: 16 + 80 * n, call)
+    assert not log()
+
+
+@pytest.mark.parametrize("padding", [0, 30])
+@pytest.mark.parametrize("key", ["packet_len", "tx_eob"])
+def test_the_stream_smoother_says_when_bursts_leave_no_room(key, padding, log):
+    burst = np.r_[BURST, np.zeros(padding)]
+    tags = [
+        tag(i * len(burst) + (key == "tx_eob") * (len(burst) - 1), key, len(burst))
+        for i in range(9)
+    ]
+    valve, sink, top = Valve(allowed=3 * len(burst)), blocks.vector_sink_c(), gr.top_block()
+    top.connect(source(np.tile(burst, 9), tags), valve, so.smoother(WIFI, so.RaisedCosine(8)), sink)
+    top.start()
+    wait_until(lambda: sink.nitems_read(0) == 3 * len(burst))
+    top.stop()
+    top.wait()
+    assert ["burst_smoother" in message for message in log()] == ([] if padding else [True])
 
 
 def test_a_burst_that_the_stream_cuts_off_loses_nothing():

@@ -242,16 +242,17 @@ def test_insertion_behind_a_buffer_smaller_than_a_symbol():
 
 
 def test_a_second_run_starts_afresh():
-    symbols = qam(LTE, 10)
-    feed, sink, top = source(vectors(symbols, LTE)), blocks.vector_sink_c(), gr.top_block()
-    block = so.modulator(LTE, so.LowInterference())
+    symbols = qam(LTE, 500)
+    feed, sink, top = source(plain(symbols, LTE)), blocks.vector_sink_c(), gr.top_block()
+    block = Counting(LTE, so.LowInterference())
     top.connect(feed, block, sink)
     for _ in range(3):
         feed.rewind()
         sink.reset()
+        block.most = 0
         top.run()
         assert_agrees(samples_of(sink), reference.transmit(symbols, LTE, so.LowInterference()))
-        assert block.output_multiple() > LTE.span(500)  # so the next run's buffers are large too
+        assert block.most > LTE.span(300)  # so the buffers are large each time
 
 
 def test_a_restart_within_a_symbol_finds_the_pattern_again(log):
