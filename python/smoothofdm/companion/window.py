@@ -58,11 +58,14 @@ def present(
         font.setPixelSize(16)
         window.setFont(font)
     for bar, colour in (headlines or {}).items():
-        bar.setOrientation(QtCore.Qt.Vertical)
+        bar.setOrientation(QtCore.Qt.Orientation.Vertical)
         bar.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         *_, caption, figure = bar.findChildren(QtWidgets.QLabel)
         caption.setStyleSheet(f"color: {colour}; font-size: 22px")
         figure.setStyleSheet(f"color: {colour}; font-size: 60px; font-weight: bold")
+    for box in window.findChildren(QtWidgets.QComboBox):
+        if isinstance(bar := box.parent(), QtWidgets.QToolBar):  # which would hide it if squeezed
+            bar.setMinimumWidth(bar.sizeHint().width())
 
 
 def enable_for_scheme(chooser: Any, names: Sequence[str], **controls: Any) -> None:

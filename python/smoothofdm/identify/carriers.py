@@ -13,8 +13,8 @@ _PILOT_REACH = 3  # an idle LTE cell sends every sixth carrier, and still needs 
 def used_carriers(vectors: Array, shift: bool = False, noise: float = 0) -> Array:
     """The carriers with power in these rows of bins, signed and ascending.
 
-    ``noise`` is the noise's share of the power. Shaping gathers it in the guard band, where it must not be
-    taken for weak carriers.
+    ``noise`` is the noise's share of the power. Shaping gathers it in the guard band, where it
+    must not be taken for weak carriers.
     """
     powers = np.mean(abs(vectors) ** 2, axis=0)
     powers = powers if shift else np.fft.fftshift(powers)
