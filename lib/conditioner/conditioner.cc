@@ -31,11 +31,13 @@ Conditioner::Conditioner(const Interpolators& filters,
                          const Fader& fader,
                          LevelMeter meter,
                          const Setting& setting,
+                         size_t opening_len,
                          size_t pad_to)
     : d_before(fader), d_after(fader),
       d_canceller(filters, std::move(pulse), fader.lag()), d_intake(lag()),
-      d_meter(std::move(meter)), d_setting(setting), d_rounder(setting.rounder),
-      d_ready(lag() + 3 * step_len), d_pad_to(std::max<size_t>(pad_to, 1))
+      d_meter(std::move(meter)), d_opening_len(opening_len), d_setting(setting),
+      d_rounder(setting.rounder), d_ready(lag() + 3 * step_len),
+      d_pad_to(std::max<size_t>(pad_to, 1))
 {
     start_from_silence();
 }
@@ -103,7 +105,9 @@ void Conditioner::finish_cell(ptrdiff_t cell)
         d_changing -= cell_len;
     } else {
         const float gain = d_setting.gain * d_setting.limit;
-        compare(gain, parts(d_intake.samples() + first), parts(d_limited), d_tally);
+        Tally& tally = d_opened < d_opening_len ? d_tallies.opening : d_tallies.rest;
+        compare(gain, parts(d_intake.samples() + first), parts(d_limited), tally);
+        d_opened += d_intake.on()[first] * cell_len;
     }
     if (d_early) {
         d_early -= cell_len;
@@ -133,7 +137,7 @@ void Conditioner::begin_change()
 void Conditioner::forget()
 {
     d_meter.restart();
-    d_tally = {};
+    d_tallies = {};
 }
 
 void Conditioner::flush()
@@ -159,7 +163,7 @@ size_t Conditioner::burst_len(size_t n_in) const
 
 void Conditioner::restart()
 {
-    d_made = d_given = d_held = d_burst = d_padding = 0;
+    d_made = d_given = d_held = d_burst = d_padding = d_opened = 0;
     forget();
     start_from_silence();
 }

@@ -10,7 +10,8 @@ namespace gr::smoothofdm::conditioning
 namespace
 {
 
-constexpr ptrdiff_t octaves_on = 7; // 21 dB on each side of the loud stretches
+constexpr ptrdiff_t octaves_below = 6; // the typical stretch, for the signal to be off
+constexpr ptrdiff_t octaves_above = 7; // all but the few loudest, for a glitch
 constexpr size_t most_glitches = 8;
 
 VECTORISED float energy_and_count(const float* x, ptrdiff_t n, float& count)
@@ -77,11 +78,18 @@ LevelMeter::Reading LevelMeter::read() const
     ptrdiff_t loud = last;
     for (size_t seen = 0; loud && (seen += octaves[loud].stretches) <= glitches;)
         loud--;
+    const ptrdiff_t top = std::min(loud + octaves_above, last);
+
+    // Half of the energy lies at or above the typical octave, however long the gaps are.
+    double energy = 0;
+    for (ptrdiff_t i = 0; i <= top; i++)
+        energy += octaves[i].energy;
+    ptrdiff_t typical = top;
+    for (double seen = 0; typical && (seen += octaves[typical].energy) < energy / 2;)
+        typical--;
 
     Reading reading;
-    for (ptrdiff_t i = std::max<ptrdiff_t>(loud - octaves_on, 0);
-         i <= std::min(loud + octaves_on, last);
-         i++) {
+    for (ptrdiff_t i = std::max<ptrdiff_t>(typical - octaves_below, 0); i <= top; i++) {
         reading.power += octaves[i].energy;
         reading.samples += octaves[i].samples;
     }

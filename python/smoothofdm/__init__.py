@@ -14,6 +14,7 @@ except ImportError as error:
 from . import analysis, companion
 from .blocks import (
     burst_smoother,
+    conditioner,
     level_limiter,
     modulator,
     nc_precoder,
@@ -25,7 +26,6 @@ from .blocks import (
     spectrum_meter,
     spectrum_trace,
 )
-from .engine.conditioning import condition
 from .identify import identify
 from .masks import load_mask
 from .numerology import Numerology
@@ -41,7 +41,7 @@ from .schemes import (
     make_scheme,
     requested_scheme,
 )
-from .waveform import modulate, smooth
+from .waveform import condition, modulate, smooth
 
 __all__ = [
     "NC",
@@ -57,6 +57,7 @@ __all__ = [
     "burst_smoother",
     "companion",
     "condition",
+    "conditioner",
     "identify",
     "level_limiter",
     "load_mask",

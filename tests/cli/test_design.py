@@ -91,7 +91,7 @@ def test_it_promises_no_more_than_a_converter_leaves(design):
 def test_the_conditioner_is_predicted_and_its_error_added(design):
     found = design("--preset lte-5 --leakage 60 --bits 8 --max-evm -30")
     samples = so.modulate(qam(LTE, 2000), LTE, eval(found["expression"]))
-    conditioned = so.engine.conditioning.condition(samples, LTE, 8, -30)
+    conditioned = so.condition(samples, LTE, 8, -30)
     assert reference.leakage_db(conditioned, 512, 166.7) == pytest.approx(
         found["achieved_db"], abs=1
     )

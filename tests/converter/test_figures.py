@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.engine.conditioning import choose, condition
+from gnuradio.smoothofdm.engine.conditioning import choose
 from scipy.signal import resample
 from support import qam, random_numerology
 
@@ -39,7 +39,7 @@ def leakage(samples, numerology, stopband):
 )
 def test_the_headline_figures(numerology, edge, length, least):
     data, smooth = signal(numerology, so.Optimal(length, edge))
-    rounded, flat = (condition(smooth, numerology, bits, -30, edge) for bits in (8, 0))
+    rounded, flat = (so.condition(smooth, numerology, bits, -30, edge) for bits in (8, 0))
     assert leakage(rounded, numerology, edge) > least
     assert leakage(flat, numerology, edge) > leakage(smooth, numerology, edge) - 0.3
     assert np.mean(abs(flat) ** 2) > 10**-0.76
@@ -62,7 +62,7 @@ def test_any_stop_band(numerology, stopband, gain_db):
     scheme = so.Optimal(min(numerology.prefixes), [stopband])
     data = qam(numerology, 150_000 // numerology.fft_len)
     smooth = reference.transmit(data, numerology, scheme)
-    result = condition(smooth, numerology, 8, -30, [stopband])
+    result = so.condition(smooth, numerology, 8, -30, [stopband])
     plain = so.analysis.quantize(smooth, 8)
     assert leakage(result, numerology, stopband) > leakage(plain, numerology, stopband) + gain_db
     assert reference.evm_db(result, data, numerology) < -30
@@ -76,7 +76,7 @@ def test_the_bounds_hold_for_any_signal(seed):
     scheme = [so.Plain(), so.RaisedCosine(), so.LowInterference()][seed % 3]
     bits, bound = int(rng.choice([0, 8, 12, 16])), rng.uniform(-35, -18)
     data, samples = signal(numerology, scheme, 60_000, seed)
-    result = condition(samples * 10 ** rng.uniform(-6, 6), numerology, bits, bound)
+    result = so.condition(samples * 10 ** rng.uniform(-6, 6), numerology, bits, bound)
     assert reference.evm_db(result, data, numerology) < bound
     assert highest(result) <= 1
 
@@ -85,7 +85,7 @@ def test_the_bounds_hold_for_any_signal(seed):
 def test_what_it_tells_is_what_it_does(bits, bound):
     data, smooth = signal(LTE, so.Optimal(36, 333.3))
     choice = choose(LTE, bits, bound, 333.3)
-    result = condition(smooth, LTE, bits, bound, 333.3, input_power=600)
+    result = so.condition(smooth, LTE, bits, bound, 333.3, input_power=600)
     assert reference.evm_db(result, data, LTE) < bound
     assert so.analysis.evm_db(result, choice.gain * smooth) < bound + 3
     assert -10 * np.log10(np.mean(abs(result) ** 2)) == pytest.approx(choice.backoff_db, abs=0.1)
@@ -99,14 +99,16 @@ def test_a_varying_load_lowers_the_level_and_keeps_the_bound():
     data *= rng.random(data.shape) < rng.choice([0.15, 0.5, 1], (200, 1))
     smooth = so.modulate(data, LTE, so.Optimal(18, 333.3))
     for bits in (0, 8):
-        assert -31.5 < reference.evm_db(condition(smooth, LTE, bits, -30, 333.3), data, LTE) < -30
+        assert (
+            -31.5 < reference.evm_db(so.condition(smooth, LTE, bits, -30, 333.3), data, LTE) < -30
+        )
 
 
 def test_peaks_that_no_level_can_carry_are_told():
     data = qam(LTE, 70)
     data[::7] = 1
     with pytest.warns(UserWarning, match="higher peaks than random data"):
-        result = condition(so.modulate(data, LTE, so.Optimal()), LTE, 8)
+        result = so.condition(so.modulate(data, LTE, so.Optimal()), LTE, 8)
     assert highest(result) <= 1
 
 
@@ -115,7 +117,7 @@ def test_short_bursts_do_not_splash(bits, least):
     scheme = so.Optimal(16, 32)
     bursts = [so.modulate(qam(WIFI, 2, seed), WIFI, scheme, tail=True) for seed in range(300)]
     sent = np.pad(bursts, ((0, 0), (20, 20)))
-    result = condition(sent.ravel(), WIFI, bits, -30, 32)
+    result = so.condition(sent.ravel(), WIFI, bits, -30, 32)
     assert leakage(result, WIFI, 32) > least
     assert highest(result) <= 1
     rows = result.reshape(sent.shape)
@@ -128,17 +130,17 @@ def test_a_loud_input_is_told_and_stays_clean_within_full_scale(excess_db):
     smooth = signal(LTE, so.Optimal(18, 333.3), 60_000)[1] * 10 ** (excess_db / 20)
     for bits, least in ((0, 83), (8, 66)):
         with pytest.warns(UserWarning, match=rf"{excess_db}\.\d dB above the 588"):
-            result = condition(smooth, LTE, bits, -30, 333.3, input_power=600 * 0.98)
+            result = so.condition(smooth, LTE, bits, -30, 333.3, input_power=600 * 0.98)
         assert highest(result) <= 1
         assert leakage(result, LTE, 333.3) > least
 
 
 def test_the_best_evm_that_it_names_can_be_had():
     with pytest.raises(ValueError, match=r"best that can be had is -4\d\.\d dB") as refusal:
-        condition(np.ones(10), LTE, 8, -60)
+        so.condition(np.ones(10), LTE, 8, -60)
     best = float(str(refusal.value).split()[-2])
     data, smooth = signal(LTE, so.Optimal())
-    assert reference.evm_db(condition(smooth, LTE, 8, best), data, LTE) < best
+    assert reference.evm_db(so.condition(smooth, LTE, 8, best), data, LTE) < best
     with pytest.raises(ValueError, match="cannot be met"):
         choose(LTE, 8, best - 0.1)
 
@@ -150,7 +152,7 @@ def test_the_prediction_agrees_with_a_transmitter(bits, bound, backoff_db):
     scheme = so.Optimal(18, 333.3)
     samples, factor = signal(LTE, scheme)[1], 1
     if bound:
-        samples = condition(samples, LTE, bits, bound, 333.3)
+        samples = so.condition(samples, LTE, bits, bound, 333.3)
     elif bits:
         samples = np.round(samples / np.sqrt(600) * 10**-0.6 * 127)
     if backoff_db:

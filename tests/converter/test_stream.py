@@ -5,7 +5,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels
-from gnuradio.smoothofdm.engine.conditioning import choose, condition, conditioning_stream, fit
+from gnuradio.smoothofdm.engine.conditioning import choose, conditioning_stream, fit
 from support import qam
 
 NUMEROLOGY = so.Numerology(128, 32, np.r_[-40:0, 1:41])
@@ -79,7 +79,7 @@ def test_rounding_is_error_feedback():
 
 @pytest.mark.parametrize("bits", [4, 8, 12, 16])
 def test_samples_survive_a_driver_that_truncates(bits):
-    parts = condition(SMOOTH, NUMEROLOGY, bits, -12 if bits == 4 else -30).view(np.float32)
+    parts = so.condition(SMOOTH, NUMEROLOGY, bits, -12 if bits == 4 else -30).view(np.float32)
     steps = 2 ** (bits - 1) - 1
     for kind in (np.float32, np.float64):
         scaled = parts.astype(kind) * kind(steps)
@@ -95,7 +95,7 @@ def test_what_is_not_finite_becomes_zero(bad):
     assert faults == _kernels.NON_FINITE
     assert np.array_equal(result, drive(stream_for(), mended)[0])
     with pytest.warns(UserWarning, match="not finite"):
-        condition(spoilt, NUMEROLOGY)
+        so.condition(spoilt, NUMEROLOGY)
 
 
 @pytest.mark.parametrize("glitch", [1e4, 1e18, 3e38])
@@ -130,7 +130,7 @@ def test_the_power_is_measured_while_the_signal_is_on():
     choice = fit(lambda: [recording], NUMEROLOGY)
     assert choice.input_power == pytest.approx(np.mean(abs(SMOOTH) ** 2), 0.01)
     assert fit(lambda: np.array_split(recording, 77), NUMEROLOGY) == choice
-    assert not condition(np.zeros(1000), NUMEROLOGY, 8).any()
+    assert not so.condition(np.zeros(1000), NUMEROLOGY, 8).any()
 
 
 @pytest.mark.parametrize(
@@ -152,4 +152,4 @@ def test_the_power_is_measured_while_the_signal_is_on():
 )
 def test_bad_arguments_are_named(arguments, cause):
     with pytest.raises(ValueError, match=cause):
-        condition(**{"samples": SMOOTH, "numerology": NUMEROLOGY, **arguments})
+        so.condition(**{"samples": SMOOTH, "numerology": NUMEROLOGY, **arguments})

@@ -8,7 +8,8 @@ import numpy as np
 from ..bands import Bands, clear_bands
 from ..converter.rounding import checked_bits
 from ..engine.conditioning import choose, conditioning_stream
-from ..engine.equipment import gaussian_signal, oversampling, run_whole
+from ..engine.equipment import gaussian_signal, oversampling
+from ..engine.flow import run_whole
 from ..numerology import Numerology
 from ..numerology.value import MAX_FFT_LEN
 from ..values import Array
@@ -66,7 +67,7 @@ def _added(
     segment = min(_SEGMENTS[0] * oversampling(numerology), _SEGMENTS[1])
     if max_evm_db is not None:
         choice = choose(numerology, bits, max_evm_db, bands, input_power=1)
-        output = run_whole(conditioning_stream(choice), sent)
+        output = run_whole(conditioning_stream(choice), sent)[0]
     else:
         output = quantize(sent, bits) if bits else sent
     if backoff_db is not None:

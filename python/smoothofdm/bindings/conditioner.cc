@@ -67,19 +67,27 @@ PYBIND11_MODULE(_conditioner, m)
                                [](LevelMeter& meter) { return meter.read().samples; });
 
     py::class_<Conditioner, Stream>(m, "Conditioner")
-        .def(py::init<Interpolators, Pulse, Fader, LevelMeter, const Setting&, size_t>(),
+        .def(py::init<Interpolators,
+                      Pulse,
+                      Fader,
+                      LevelMeter,
+                      const Setting&,
+                      size_t,
+                      size_t>(),
              "filters"_a,
              "pulse"_a,
              "fader"_a,
              "meter"_a,
              "setting"_a,
+             "opening_len"_a,
              "pad_to"_a)
         .def("change", &Conditioner::change, "setting"_a)
         .def_property_readonly("meter", &Conditioner::meter)
-        .def_property_readonly("peak_error",
-                               [](Conditioner& conditioner) {
-                                   const auto [signal, error] = conditioner.tally();
-                                   return signal > 0 ? error / signal : 0;
-                               })
+        .def_property_readonly(
+            "energies",
+            [](Conditioner& conditioner) {
+                const auto [opening, rest] = conditioner.tallies();
+                return std::tuple(opening.signal, opening.error, rest.signal, rest.error);
+            })
         .def("forget", &Conditioner::forget);
 }

@@ -16,10 +16,11 @@ CRESTS_DB = np.arange(3, 15, 0.02)
 _PEAK_MARGIN = 10 ** (0.7 / 10)
 _NOISE_MARGIN = 10 ** (0.2 / 10)
 
-# Room below full scale: for the joins of a signal that is not smooth, whose envelope no short
-# filter finds exactly, and for so many standard deviations of each random error.
-_FIXED_ROOM = 0.004
+# Room below full scale: for a peak's estimated height, and so many standard deviations of each
+# random error. It is never less than a large jump needs, whose envelope no short filter finds.
+_FIXED_ROOM = 0.002
 _DEVIATIONS = 5.5
+_LEAST_ROOM = 0.01
 
 _FLOAT32_NOISE = 1e-13
 _SAME_LEAKAGE_DB = 0.1
@@ -92,7 +93,7 @@ def divide(
     )
     relative = 10 ** (-CRESTS_DB / 10)
     room = _FIXED_ROOM + _DEVIATIONS * np.sqrt((total + envelope_error**2 * relative) / 2)
-    limit = (1 - room).clip(1e-6)
+    limit = (1 - room).clip(1e-6, 1 - _LEAST_ROOM)
     power = limit**2 * relative * costs.kept / 10 ** (excess_db / 10)
     peak_evm, noise_evm = costs.evm, on_carriers / power + _FLOAT32_NOISE
 

@@ -14,7 +14,7 @@ PHASES = 8
 
 _CLOSE_TAPS = 12
 _BINS = 2048
-_REACH = 24
+_REACH = 32
 _HIGHEST_SCREEN = 0.8  # sidelobes sharpen the peaks at a join, however narrow the signal is
 
 

@@ -2,14 +2,12 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _conditioner
 from ..bands import clear_bands
@@ -17,7 +15,7 @@ from ..converter.budget import CRESTS_DB, Division
 from ..converter.rounding import checked_bits, steps_of
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
-from .equipment import Equipment, ceiling, equipment, level_meter, oversampling, run_whole
+from .equipment import Equipment, ceiling, equipment, level_meter, oversampling
 from .kernels import _checked
 
 Chunks = Callable[[], Iterable[Array]]
@@ -28,10 +26,11 @@ _POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
 
 _DRY_RUNS = 8
 _SAFETY_DB = 0.1
-_MOST_EXCESS_DB = 25  # what lies higher still is a glitch, not a peak
+_MOST_EXCESS_DB = 12  # enough for any varying load; unscrambled symbols get a warning instead
+_FREAK = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
 
 _EVIDENCE = 1 << 15  # independent samples for a verdict on the input
-_LOUDER_DB, _QUIETER_DB = 0.5, 1.0  # tolerated, of which the first costs more EVM
+_LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
 _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
@@ -162,13 +161,17 @@ def fit(
         return declared
     first = replace(choose(numerology, bits, max_evm_db, stopband, meter.power), measured=True)
 
+    # A receiver skips the prefixes. In a short signal, the peaks may happen to miss them too.
+    doubt = min(1 + 20 * math.sqrt(oversampling(numerology) / meter.samples), 1.4)
     choice = first
     for attempt in range(_DRY_RUNS):
-        stream = _dry_run(chunks, choice)
-        if _spent_db(stream, choice) <= max_evm_db - _SAFETY_DB:
+        error = doubt * _peak_error(_dry_run(chunks, choice), choice)
+        if _spent_db(error, choice) <= max_evm_db - _SAFETY_DB:
             return choice
-        shortfall_db = CRESTS_DB[choice.division.crest] - CRESTS_DB[_crest_met(stream, choice)]
-        lower = _lowered(choice, float(max(shortfall_db, 0.05)) * (1 + attempt / 2))
+        # The plan has a margin for chance, of about 0.1 dB, that a known signal does not need.
+        met = choice.equipment.costs.crest_of(error)
+        shortfall_db = CRESTS_DB[choice.division.crest] - CRESTS_DB[met]
+        lower = _lowered(choice, float(max(shortfall_db - 0.1, 0.05)) * (1 + attempt / 2))
         if lower is None:
             break
         choice = lower
@@ -189,7 +192,7 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
     independent = stream.meter.samples / oversampling(choice.equipment.numerology)
     if not independent or (independent < _EVIDENCE and not final):
         return ""
-    power, spent_db = stream.meter.power, _spent_db(stream, choice)
+    power, spent_db = stream.meter.power, _spent_db(_peak_error(stream, choice, final), choice)
     if not choice.measured:
         stream.forget()
     off_db = float(decibels(power / choice.input_power))
@@ -214,40 +217,6 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
     return ""
 
 
-def condition(
-    samples: ArrayLike,
-    numerology: Numerology,
-    bits: int = 0,
-    max_evm_db: float = -30,
-    stopband: Any = None,
-    input_power: float | None = None,
-) -> Array:
-    """Samples at any level to as many complex64 samples for a converter whose full scale is 1.
-
-    It spends the EVM on lower peaks and on moving the rounding noise out of the stop band.
-
-    Args:
-        bits: The converter's. 0 does not round.
-        max_evm_db: The most error that this stage may add on the carriers.
-        stopband: As for `Optimal`.
-        input_power: The mean power while the signal is on. None measures it.
-    """
-    source = np.require(samples, np.complex64, ["C", "A"])
-    if source.ndim != 1:
-        raise ValueError(f"samples has the shape {source.shape}: give one dimension")
-    if input_power is None:
-        choice = fit(lambda: [source], numerology, bits, max_evm_db, stopband)
-    else:
-        choice = choose(numerology, bits, max_evm_db, stopband, input_power)
-    stream = conditioning_stream(choice)
-    result = run_whole(stream, source)
-    if not np.isfinite(source).all():
-        warnings.warn("samples that were not finite were replaced by 0", stacklevel=2)
-    if fault := complaint(stream, choice, final=True):
-        warnings.warn(fault, stacklevel=2)
-    return result
-
-
 def _lowered(choice: Choice, room_db: float) -> Choice | None:
     """With so much more room for peaks, or as much of it as the rounding noise allows."""
     room_db = min(room_db, _MOST_EXCESS_DB - choice.excess_db)
@@ -267,12 +236,16 @@ def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
     return stream
 
 
-def _crest_met(stream: _conditioner.Conditioner, choice: Choice) -> int:
-    return choice.equipment.costs.crest_of(stream.peak_error)
+def _peak_error(stream: _conditioner.Conditioner, choice: Choice, final: bool = True) -> float:
+    """What limiting the peaks has really changed, over the signal. A freak opening is forgiven."""
+    opening, opening_error, rest, rest_error = stream.energies
+    freak = opening_error > opening * (_FREAK + 2 * 10 ** (choice.max_evm_db / 10))
+    forgiven = freak and (rest > 2 * opening or not final)
+    return (rest_error + opening_error * (not forgiven)) / (opening + rest or 1)
 
 
-def _spent_db(stream: _conditioner.Conditioner, choice: Choice) -> float:
-    """The EVM, from the error that the stream has really made."""
+def _spent_db(peak_error: float, choice: Choice) -> float:
+    """The EVM that goes with that."""
     costs = choice.equipment.costs
-    seen = (costs.evm / costs.error)[_crest_met(stream, choice)]
-    return float(decibels(seen * stream.peak_error + choice.division.noise_evm))
+    seen = (costs.evm / costs.error)[costs.crest_of(peak_error)]
+    return float(decibels(seen * peak_error + choice.division.noise_evm))

@@ -13,6 +13,11 @@ from ..converter.pulse import fade_window, pulse_shapes, repairs
 from ..converter.weights import carrier_weight
 from ..numerology import Numerology
 from ..values import Array
+from .flow import run_whole
+
+# Until its interleavers have filled, a transmitter such as gr-dtv's sends symbols of zeros, whose
+# peaks are 30 dB high. They carry no data, and should not set the level for all that follows.
+_OPENING_SYMBOLS = 16
 
 _TRIAL_CRESTS_DB = np.array([3, 5, 7.0])
 _TRIAL_LENGTHS = (1 << 18, 1 << 21)
@@ -44,7 +49,8 @@ class Equipment:
 
     def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
         """A new stream."""
-        return _conditioner.Conditioner(*self._parts, level_meter(self.numerology), setting, pad_to)
+        meter, opening = level_meter(self.numerology), self.numerology.span(_OPENING_SYMBOLS)
+        return _conditioner.Conditioner(*self._parts, meter, setting, opening, pad_to)
 
     def _measure_costs(self) -> PeakCosts:
         """Runs noise on the carriers through the stream. No formula knows how peaks interact."""
@@ -57,10 +63,10 @@ class Equipment:
             gain = 10 ** (-crest_db / 20)
             plain = np.zeros((TAPS + 1, TAPS)).tolist()
             stream = self.stream(_conditioner.Setting(gain, ceiling(crest_db), 1, 0, plain))
-            output = fft.fft(run_whole(stream, noise), norm="forward") / np.float32(gain)
+            output = fft.fft(run_whole(stream, noise)[0], norm="forward") / np.float32(gain)
             kept = np.vdot(spectrum, output).real
             evm = weight @ abs(output - kept * spectrum) ** 2 / kept**2
-            rows.append((stream.peak_error, evm, kept**2))
+            rows.append((sum(stream.energies[1::2]) / sum(stream.energies[::2]), evm, kept**2))
         return PeakCosts.through(_TRIAL_CRESTS_DB, *np.array(rows, float).T)
 
 
@@ -94,12 +100,3 @@ def gaussian_signal(numerology: Numerology) -> tuple[Array, Array]:
     turns = np.random.default_rng(0).random(bins.shape, np.float32)
     spectrum[(bins - fine // 2) % len(spectrum)] = np.exp(2j * np.pi * turns) / np.sqrt(bins.size)
     return fft.ifft(spectrum, norm="forward"), spectrum
-
-
-def run_whole(stream: _conditioner.Conditioner, samples: Array) -> Array:
-    """All of a stream's output for a whole signal."""
-    output = np.empty_like(samples)
-    _, produced, _ = stream.work(samples, output)
-    stream.flush()
-    stream.work(samples[:0], output[produced:])
-    return output

@@ -35,12 +35,18 @@ public:
         double signal = 0, error = 0;
     };
 
+    /// The first samples of a signal are tallied apart from the rest.
+    struct Tallies {
+        Tally opening, rest;
+    };
+
     /// A burst is padded with zeros to a multiple of `pad_to`, unless that is 0.
     Conditioner(const Interpolators& filters,
                 Pulse pulse,
                 const Fader& fader,
                 LevelMeter meter,
                 const Setting& setting,
+                size_t opening_len,
                 size_t pad_to);
 
     /// The gain glides to the new setting. Only the last of several calls in a row
@@ -50,7 +56,7 @@ public:
     /// The input, and what lowering its peaks has cost, since `forget` or the last
     /// change.
     const LevelMeter& meter() const { return d_meter; }
-    Tally tally() const { return d_tally; }
+    Tallies tallies() const { return d_tallies; }
     void forget();
 
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
@@ -74,7 +80,8 @@ private:
     PeakCanceller d_canceller;
     Intake d_intake;
     LevelMeter d_meter;
-    Tally d_tally;
+    Tallies d_tallies;
+    size_t d_opening_len, d_opened = 0;
 
     Setting d_setting;
     std::optional<Setting> d_next;

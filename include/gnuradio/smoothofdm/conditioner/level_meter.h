@@ -9,7 +9,7 @@ namespace gr::smoothofdm::conditioning
 {
 
 /// The mean power of a signal while it is on, in constant memory. Zeros do not count, nor
-/// do stretches far below the loudest ones, nor a few glitches far above them.
+/// do stretches far below the typical one, nor a few glitches far above all others.
 class LevelMeter
 {
 public:
