@@ -1,6 +1,7 @@
 """What a user can drag: one file for each block. The arithmetic is in the native streams."""
 
 from .burst_smoother import burst_smoother
+from .conditioner import conditioner
 from .level_limiter import level_limiter
 from .modulator import modulator
 from .nc_precoder import nc_precoder
@@ -14,6 +15,7 @@ from .spectrum_trace import spectrum_trace
 
 __all__ = [
     "burst_smoother",
+    "conditioner",
     "level_limiter",
     "modulator",
     "nc_precoder",

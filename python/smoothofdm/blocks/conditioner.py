@@ -1,0 +1,105 @@
+"""The last block before a radio."""
+
+import threading
+from dataclasses import replace
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _kernels
+from ..engine.conditioning import Choice, checked_request, choose, complaint, conditioning_stream
+from ..numerology import Numerology
+from ..runtime.framer import Framing
+from ..runtime.stream_block import StreamBlock
+
+
+class conditioner(StreamBlock, gr.basic_block):
+    """Sets the level for a converter, and spends an EVM on lower peaks and on cleaner rounding.
+
+    The output has the input's timing, and its envelope stays within a full scale of 1.
+
+    Args:
+        bits: The converter's. 0 does not round.
+        max_evm_db: The most error that this block may add on the carriers.
+        stopband: As for `Optimal`.
+        input_power: The mean power while the signal is on. None is the number of carriers,
+            which suits data of unit power.
+        len_tag_key: The tag that holds a burst's length, if any. A burst may also run from
+            ``tx_sob`` to ``tx_eob``. Each is sent whole, without waiting for the next.
+        pad_to: Pad each burst with zeros to a multiple of so many samples.
+    """
+
+    def __init__(
+        self,
+        numerology: Numerology,
+        bits: int = 0,
+        max_evm_db: float = -30,
+        stopband: Any = None,
+        input_power: float | None = None,
+        len_tag_key: str = "",
+        pad_to: int = 0,
+    ) -> None:
+        self.numerology = numerology
+        self._choice = self._in_force = choose(numerology, bits, max_evm_db, stopband, input_power)
+        self._asked = checked_request(numerology, bits, max_evm_db, input_power)
+        self._asking = threading.Lock()
+        self._conditioner = conditioning_stream(self._choice, pad_to)
+        self._told: Choice | None = None
+        framing = Framing(len_tag_key=len_tag_key, flags=True)
+        super().__init__("conditioner", self._conditioner, framing)
+
+    def choice(self) -> Choice:
+        """The gain, the back-off and the figures to expect, for the last request accepted."""
+        return self._choice
+
+    def set_bits(self, bits: int) -> bool:
+        """Change the converter. See `set_max_evm_db`."""
+        return self._ask(bits=bits)
+
+    def set_input_power(self, input_power: float | None) -> bool:
+        """Change the declared power. See `set_max_evm_db`."""
+        return self._ask(input_power=input_power)
+
+    def set_max_evm_db(self, max_evm_db: float) -> bool:
+        """Change the bound at once or, within a burst, at the next. The gain glides.
+
+        A request that cannot be met is logged, not raised. If only the bits and the EVM do not
+        go together, it is remembered until a change to the other lets it be met.
+
+        Returns:
+            Whether it was accepted.
+        """
+        return self._ask(max_evm_db=max_evm_db)
+
+    def between_bursts(self) -> None:
+        choice = self._choice
+        if choice is not self._in_force:
+            self._conditioner.change(choice.setting())
+            self._in_force = choice
+        if choice is not self._told:
+            self._told = choice
+            self.log.info(str(choice))
+
+    def _ask(self, **change: Any) -> bool:
+        with self._asking:
+            try:
+                self._asked = checked_request(self.numerology, **{**self._asked, **change})
+                wanted = replace(self._choice, **self._asked)
+            except ValueError as error:
+                self.log.error(f"keeping the setting: {error}")
+                return False
+            if wanted != self._choice:
+                self._choice = wanted
+            return True
+
+    def _after_work(self, faults: int) -> None:
+        if faults & _kernels.NON_FINITE:
+            self.warn_once("finite", "the input holds a NaN or an infinity, which is sent as 0")
+        self._judge(final=False)
+
+    def _conclude(self) -> None:
+        self._judge(final=True)
+
+    def _judge(self, final: bool) -> None:
+        if fault := complaint(self._conditioner, self._in_force, final):
+            self.warn_once("input", fault)
