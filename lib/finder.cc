@@ -106,7 +106,8 @@ Span Finder::as_expected(View& view)
         if (more == telling &&
             distance(view.x - fft_len, view.x, length, d_layout.turn()) <= noise * length)
             return {Span::continuation, length};
-        d_repeats.learn(*texture);
+        if (!view.wanted)
+            d_repeats.learn(*texture);
         return {Span::symbol, length, prefix};
     }
     if (!follows)
@@ -125,13 +126,12 @@ Span Finder::as_expected(View& view)
     }
 
     // Once a window is known, the end of the prefix is evidence enough.
-    const size_t end = std::min(std::max<size_t>(prefix / 8, 2), prefix);
-    const float power = d_repeats.texture().power;
-    if (d_windowed && prefix < p1_len && view.has(length + 1) &&
-        d_repeats.roughly(view.x + prefix - end, end, power / 8) &&
-        !d_repeats.roughly(view.x + prefix, 1, power / 8) &&
-        std::isfinite(energy(view.x, length)))
-        return {Span::symbol, length, prefix, true};
+    if (d_windowed && prefix < p1_len && view.has(length) && !view.wanted) {
+        if (const auto texture = d_repeats.windowed_symbol(view.x, prefix)) {
+            d_repeats.learn(*texture);
+            return {Span::symbol, length, prefix, true};
+        }
+    }
     return {};
 }
 
@@ -188,8 +188,13 @@ Finder::Found Finder::place(const View& view, const Run& run) const
             }
         }
     } else {
-        start = run.first;
-        fade = 0;
+        // Where samples were lost, the rest of the prefix may lie in what is left before
+        // it.
+        const size_t length = run.end - run.first, least = d_layout.prefixes().back();
+        const bool shortened =
+            d_symbols && length < least && length != d_prefix && run.end >= least;
+        start = shortened && fade ? run.end - least : run.first;
+        fade = run.first - start;
     }
     const size_t total = run.end - start, declared = d_layout.nearest_prefix(total);
     const size_t prefix = std::min(
@@ -213,9 +218,9 @@ bool Finder::believed(View& view, const Run& run, const Found& found) const
         !locked && (found.span.windowed || (!declared && run.freedom < beyond_doubt));
     const auto cleanly = [&](size_t start, size_t prefix) {
         const size_t quarter = (d_layout.nearest_prefix(prefix) + 3) / 4;
-        return !doubted || d_repeats.ends_cleanly(view.x + start + prefix,
-                                                  std::min(quarter, start + prefix),
-                                                  run.texture);
+        const size_t end = start + prefix, n = std::min(2 * quarter, end);
+        return !doubted ||
+               d_repeats.exact(view.x + end - n, n, run.texture) >= std::min(quarter, n);
     };
     if (!cleanly(found.start, found.span.prefix))
         return false;
@@ -228,6 +233,13 @@ bool Finder::believed(View& view, const Run& run, const Found& found) const
     if (run.freedom >= beyond_doubt || (likely && (locked || !mostly_faded)))
         return true;
 
+    if (doubted && !anchored && run.end - run.first < d_repeats.streak())
+        return false;
+    // If the input ends first, the run itself must leave no doubt.
+    const size_t length = run.end - run.first;
+    const bool exact =
+        4 * d_repeats.exact(view.x + run.first, length, run.texture) >= 3 * length;
+
     const size_t fft_len = d_layout.fft_len(), total = run.end - found.start;
     const size_t room = (d_longest_piece - std::min(found.start, d_longest_piece)) /
                         d_layout.longest_symbol();
@@ -236,8 +248,9 @@ bool Finder::believed(View& view, const Run& run, const Found& found) const
     size_t end = found.start + fft_len +
                  (total > found.span.prefix + few ? total : found.span.prefix);
     for (size_t left = locked ? 1 : std::clamp<size_t>(room, 1, 5); left; left--) {
-        if (!view.has(end + fft_len) ||
-            energy(view.x + end, fft_len) < 10 * faint * run.texture.power * fft_len)
+        if (!view.has(end + fft_len))
+            return exact;
+        if (energy(view.x + end, fft_len) < 10 * faint * run.texture.power * fft_len)
             return true;
         const auto next =
             std::find_if(prefixes.begin(), prefixes.end(), [&](size_t prefix) {
@@ -248,7 +261,7 @@ bool Finder::believed(View& view, const Run& run, const Found& found) const
                        cleanly(end, prefix);
             });
         if (next == prefixes.end())
-            return view.final && view.size < end + d_layout.longest_symbol();
+            return exact && view.final && view.size < end + d_layout.longest_symbol();
         end += *next + fft_len;
     }
     return true;

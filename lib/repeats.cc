@@ -13,11 +13,11 @@ namespace
 // As shares of a symbol's power: the worst mean mismatch, which is 10 dB more than that
 // of an 8-bit recording 20 dB below full scale; and the bounds on one sample's.
 constexpr float worst_noise = 0.02f;
-constexpr float least_tolerance = 1e-4f, most_tolerance = 0.15f;
+constexpr float least_tolerance = 1e-6f, most_tolerance = 0.15f;
 
 // A run is believed if chance makes one as good less often than exp(-odds): one in 10^9
 // where it may lie anywhere, and one in 10^5 at a given place.
-constexpr float odds_anywhere = 21, odds_in_place = 11.5f;
+constexpr float odds_anywhere = 21, odds_in_place = 11.5f, least_share = 1e-4f;
 
 // The step of the lattice that the samples lie on, or 0 if they lie on none.
 float converter_step(const sample* x, size_t n)
@@ -82,18 +82,15 @@ bool Repeats::roughly(const sample* x, size_t n, float power) const
     return distance(x, x + d_lag, n, d_turn) <= worst_noise * power * n;
 }
 
-// Noise is level, where a window dies away.
-bool Repeats::ends_cleanly(const sample* end,
-                           size_t quarter,
-                           const Texture& texture) const
+size_t Repeats::exact(const sample* x, size_t n, const Texture& texture) const
 {
-    const auto mean_of_last = [&](size_t n) {
-        return distance(end - n, end - n + d_lag, n, d_turn) / n;
-    };
-    const float floor =
-        std::max(least_tolerance / 10 * texture.power, 2 * texture.step * texture.step);
-    return !quarter ||
-           mean_of_last(quarter) <= std::max(floor, 3 * mean_of_last((quarter + 1) / 2));
+    const float most = std::max({10 * least_tolerance * texture.power,
+                                 2.5f * texture.step * texture.step,
+                                 8 * d_texture.noise});
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++)
+        count += mismatch(x + i) <= most;
+    return count;
 }
 
 std::optional<Texture> Repeats::symbol(const sample* x, size_t prefix) const
@@ -111,15 +108,30 @@ std::optional<Texture> Repeats::symbol(const sample* x, size_t prefix) const
 
     // A window spoils the start of a prefix. A stream that is one sample out of step
     // spoils only its first or its last sample.
-    const size_t half = prefix / 2;
-    const float front = distance(x, x + d_lag, half, d_turn);
-    const float back = distance(x + half, x + half + d_lag, prefix - half, d_turn);
-    const float noise = half < 2 ? total / prefix : std::min(front, back) / half;
-    found.noise = std::max(noise, d_texture.noise);
+    if (!d_texture.power) {
+        const size_t half = prefix / 2;
+        const float front = distance(x, x + d_lag, half, d_turn);
+        const float back = distance(x + half, x + half + d_lag, prefix - half, d_turn);
+        found.noise = half < 2 ? total / prefix : std::min(front, back) / half;
+    }
     if (std::max(mismatch(x), mismatch(x + prefix - 1)) > found.tolerance())
         return {};
     found.noise = total / prefix;
     return found;
+}
+
+std::optional<Texture> Repeats::windowed_symbol(const sample* x, size_t prefix) const
+{
+    const size_t end = std::min(std::max<size_t>(prefix / 8, 2), prefix);
+    // The last sample may be the first of the next window, which is no noise.
+    const float last = mismatch(x + prefix - 1),
+                noise = 2 * std::min(last, mismatch(x + prefix - end));
+    const Texture found{
+        energy(x, d_lag + prefix) / (d_lag + prefix), noise, d_texture.step};
+    if (std::isfinite(found.power) && last <= d_texture.tolerance() &&
+        roughly(x + prefix - end, end, found.power / 2))
+        return found;
+    return {};
 }
 
 size_t Repeats::continuation(View& view, size_t most) const
@@ -216,15 +228,20 @@ Repeats::examine(View& view, size_t first, size_t& end, float odds) const
     for (size_t i = 0; i < count; i++)
         some[i] = std::min(INFINITY, mismatch(x + end - 1 - i * later / count));
     const auto quartile = some.begin() + count / 4;
-    std::nth_element(some.begin(), quartile, some.begin() + count);
+    std::sort(some.begin(), some.begin() + count);
     if (!(*quartile <= 2 * worst_noise * energy(x + first, length) / length))
         return {};
 
-    Texture texture{
-        energy(x + end, d_lag) / d_lag, std::max(4 * *quartile, d_texture.noise), 0};
+    Texture texture{energy(x + end, d_lag) / d_lag, 0, converter_step(x + end, d_lag)};
     if (!(std::isfinite(texture.power) && *quartile <= worst_noise / 2 * texture.power))
         return {};
-    texture.step = converter_step(x + end, d_lag);
+    // Rounding errors are zero too often for a quartile.
+    float rounding = 0;
+    for (size_t i = 0; i < count; i++)
+        rounding += std::min(some[i], 3 * texture.step * texture.step) / count;
+    // Two samples that repeat all but exactly show that there is next to no noise.
+    const float noise = std::max(std::min(4 * *quartile, 300 * some[1]), rounding);
+    texture.noise = std::max(noise, d_texture.noise);
 
     Run run{first, end, texture, 0};
     const float tolerance = texture.tolerance();
@@ -241,10 +258,11 @@ Repeats::examine(View& view, size_t first, size_t& end, float odds) const
 
     // Independent samples come within a share r of each other's power with a probability
     // of about r. Rounded ones can be equal by chance, so r has a floor.
-    run.texture.noise = distance(x + run.first, x + run.first + d_lag, n, d_turn) / n;
-    const float share = run.texture.noise * n / energy(x + run.first, n);
+    run.texture.noise = noise;
+    const float share = distance(x + run.first, x + run.first + d_lag, n, d_turn) /
+                        energy(x + run.first, n);
     const float floor =
-        std::max(least_tolerance, texture.step * texture.step / texture.power);
+        std::max(least_share, texture.step * texture.step / texture.power);
     run.freedom = 1 + (n - 1) * std::min(d_bandwidth, bandwidth_of(x + end, d_lag));
     if (!(-run.freedom * std::log(std::max(share, floor)) >= odds))
         return {};

@@ -9,7 +9,10 @@ namespace
 {
 
 // How far a preamble reaches into the symbol before, as a share of its own length.
-constexpr size_t preamble_over_reach = 16;
+constexpr size_t preamble_over_reach = 8;
+
+// The most that it may change that symbol: -41 dB.
+constexpr float most_change = 8e-5f;
 
 } // namespace
 
@@ -190,16 +193,19 @@ void Smoother::write_piece(const Span& span, const sample* x)
 
     if (d_preamble_len &&
         std::max(n, d_preamble_len) - std::min(n, d_preamble_len) <= 2) {
-        // Half-way to the result that is free to begin early.
+        // Go as far towards the result that is free to begin early as the symbol before
+        // allows.
         const size_t reach = d_outlet.loose();
         wanted.insert(wanted.begin(), reach, 0);
         const PieceFilter::Signal free = filter(wanted);
-        std::vector<sample> early(reach);
-        for (size_t i = 0; i < reach; i++)
-            early[i] = free[i] / 2.0;
+        std::vector<sample> early(free.begin(), free.begin() + reach);
+        const float allowed = most_change * d_layout.fft_len() * energy(x, n) / n;
+        const float share =
+            std::sqrt(allowed / std::max(allowed, energy(early.data(), reach)));
+        scale(share, early.data(), reach, early.data());
         d_outlet.add_behind(early.data(), reach);
         for (size_t i = 0; i < size; i++)
-            result[i] = (result[i] + free[reach + i]) / 2.0;
+            result[i] = result[i] + double(share) * (free[reach + i] - result[i]);
     }
     for (size_t i = 0; i < size; i++)
         d_overhang[i] += sample(result[i]);

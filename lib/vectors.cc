@@ -75,7 +75,8 @@ VECTORISED void add(const sample* x, size_t n, sample* y)
 VECTORISED void scale(sample factor, const sample* x, size_t n, sample* y)
 {
     if (factor == sample(1)) {
-        std::copy_n(x, n, y);
+        if (x != y)
+            std::copy_n(x, n, y);
         return;
     }
 #pragma omp simd

@@ -59,9 +59,12 @@ public:
     /// Whether `n` samples from `x` on repeat, on average, in a signal of this power.
     bool roughly(const sample* x, size_t n, float power) const;
 
-    /// Whether the last `quarter` samples of a prefix repeat, with nothing left of a
-    /// window.
-    bool ends_cleanly(const sample* end, size_t quarter, const Texture& texture) const;
+    /// How many of them repeat to within rounding, with nothing left of a window.
+    size_t exact(const sample* x, size_t n, const Texture& texture) const;
+
+    /// The texture of a symbol at `x`, if the end of its prefix repeats as the last one's
+    /// did.
+    std::optional<Texture> windowed_symbol(const sample* x, size_t prefix) const;
 
     /// The texture of a symbol at `x`, if its prefix repeats from its first sample to its
     /// last.

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _kernels, engine
 from ..analysis import welch_spectrum
-from ..bands import carrier_distance
+from ..bands import folded
 from ..engine import conditioning
 from ..engine.flow import flow
 from ..engine.reporter import UNTOUCHED, Note, Reporter
@@ -115,11 +115,10 @@ class Transmitter:
         if len(samples) < 8 * numerology.fft_len or not samples.any():
             return []
         spectrum = welch_spectrum(samples, numerology)
-        loud = spectrum.frequencies[
-            (spectrum.dbr > _IN_USE_DBR) & (abs(spectrum.frequencies) > 0.9)
-        ]
-        strays = loud[carrier_distance(loud, numerology) > 0.9] - numerology.offset
-        return np.unique(np.rint(strays).astype(int)).tolist()
+        bins = np.arange(numerology.fft_len) - numerology.fft_len // 2
+        centres = folded(bins + numerology.offset, numerology.fft_len)
+        loud = np.interp(centres, spectrum.frequencies, spectrum.dbr) > _IN_USE_DBR
+        return np.setdiff1d(bins[loud & (abs(centres) > 0.9)], numerology.carriers).tolist()
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
         stream = conditioning.conditioning_stream(choice)

@@ -8,6 +8,7 @@ from ..schemes import Scheme
 from ..values import Array
 
 _DEPTH = 1e8  # the weight in the stop band
+_PREAMBLE_DEPTH = 1e6  # less, so that P1 changes less
 _LONGEST_ORDER = 1024
 _P1_LEN = 2048
 
@@ -31,8 +32,10 @@ def filter_weight(numerology: Numerology, scheme: Scheme) -> Array:
     inside = np.searchsorted(edges, frequencies) % 2 == 1
     to_stop = np.where(inside, 0, distance_to(edges, frequencies))
     from_carrier = (carrier_distance(frequencies, numerology) - 0.5).clip(1e-9)
-    rise = np.sin(np.pi / 2 * from_carrier / (from_carrier + to_stop)) ** 4
-    return np.fft.ifft(_DEPTH**rise)[: order + 1]
+    rise = np.sin(np.pi / 2 * from_carrier / (from_carrier + to_stop)) ** 8
+    return np.fft.ifft((_PREAMBLE_DEPTH if preamble_len(numerology) else _DEPTH) ** rise)[
+        : order + 1
+    ]
 
 
 def preamble_len(numerology: Numerology) -> int:

@@ -9,6 +9,7 @@ import pmt
 
 from .. import engine
 from .._kernels import Joiner, Transition
+from ..analysis.conformance import conformance_note
 from ..numerology import Numerology
 from ..schemes import Scheme, requested_scheme
 from .symbol_block import SymbolBlock
@@ -34,6 +35,8 @@ class SwitchingBlock(SymbolBlock):
         self._last_refusal = ""
         self.message_port_register_in(_PORT)
         self.set_msg_handler(_PORT, self._on_message)
+        self._noted = False
+        self._note_conformance()
 
     def scheme(self) -> Scheme:
         """The scheme that was last accepted."""
@@ -109,8 +112,14 @@ class SwitchingBlock(SymbolBlock):
                 accepted = False
                 continue
             self._scheme, self._last_refusal = wanted, ""
+            self._note_conformance()
             break
         return accepted
+
+    def _note_conformance(self) -> None:
+        if not self._noted and (note := conformance_note(self.numerology, self._scheme)):
+            self._noted = True
+            self.log.info(note)
 
     def _refuse(self, error: Exception) -> None:
         if str(error) != self._last_refusal:
