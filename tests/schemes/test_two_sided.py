@@ -6,15 +6,14 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm import analysis, engine
+from gnuradio.smoothofdm import TwoSided, analysis, engine
 from gnuradio.smoothofdm.analysis.conformance import conformance_note, within_window_evm
 from gnuradio.smoothofdm.analysis.exact import evm_by_timing_db, window_evm_db
-from gnuradio.smoothofdm.schemes import TwoSided
-from support import WIFI, qam, random_numerology, random_scheme
+from support import WIFI, assert_agrees, plain, qam, random_numerology, random_scheme
 
 
 def transmit(symbols, numerology, scheme):
-    return reference.transmit(symbols, numerology, scheme).astype(np.complex64)
+    return so.smooth(plain(symbols, numerology), numerology, scheme)
 
 
 def worst_evm_db(samples, symbols, numerology):
@@ -68,11 +67,15 @@ def test_any_design_keeps_its_bounds(seed):
     numerology = any_numerology(rng)
     scheme = TwoSided(rng.integers(1, 19), max_evm_db=rng.uniform(-50, -15))
     assert window_evm_db(numerology, scheme) <= scheme.max_evm_db
+    symbols = qam(numerology, 12)
+    expected = reference.transmit(symbols, numerology, scheme, tail=True)
+    assert_agrees(so.modulate(symbols, numerology, scheme, tail=True), expected)
+    assert_agrees(so.smooth(plain(symbols, numerology), numerology, scheme, tail=True), expected)
     measured = overshoot_db(numerology, scheme)
     assert measured <= 0.5 + 1e-6
     assert analysis.overshoot_db(numerology, scheme) == pytest.approx(max(measured, 0), abs=1e-6)
-    ours, plain = (analysis.exact_spectrum(numerology, s) for s in (scheme, so.Plain()))
-    assert ours.leakage(scheme.bands(numerology)) > plain.leakage(scheme.bands(numerology))
+    ours, unsmoothed = (analysis.exact_spectrum(numerology, s) for s in (scheme, so.Plain()))
+    assert ours.leakage(scheme.bands(numerology)) > unsmoothed.leakage(scheme.bands(numerology))
 
 
 @pytest.mark.parametrize("seed", range(24))
