@@ -1,6 +1,9 @@
-"""Rewrites the table in choosing.md, and draws its plot. Run it with the module installed."""
+"""Rewrites the comparisons in choosing.md, and its plot. Run it with the module installed."""
 
 import re
+import sys
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,63 +13,122 @@ from gnuradio.smoothofdm.cli import report
 from scipy import signal
 
 HERE = Path(__file__).parent
-SYSTEM = so.Numerology.preset("paper")
-EDGE = 156
+sys.path += [str(HERE.parent / "benchmarks"), str(HERE.parent / "tests")]
+
+from long_filter import best_filter, worst_evm_db  # noqa: E402
+
+PAPER, EDGE = so.Numerology.preset("paper"), 156
+LTE, LTE_EDGE = so.Numerology.preset("lte-20"), 667
 PLOTTED_LENGTH = 72
 
 
-def low_pass(span: int) -> Any:
+@dataclass(frozen=True)
+class Contender:
+    """A scheme, or a filter after plain OFDM whose ``delay`` a stock receiver allows for."""
+
+    name: str
+    length: int
+    scheme: Any = field(default_factory=so.Plain)
+    taps: Any = None
+    delay: int = 0
+
+    def spectrum(self, system: Any) -> Any:
+        power = so.analysis.exact_spectrum(system, self.scheme).power
+        if self.taps is not None:
+            power = power * abs(np.fft.fftshift(np.fft.fft(self.taps, len(power)))) ** 2
+        return so.analysis.Spectrum(system, power)
+
+    def leakage(self, system: Any, edge: float) -> str:
+        return f"{min(self.spectrum(system).leakage(edge), 135):.0f} dB"
+
+    def interference(self, system: Any, profile: str | None) -> str:
+        error = so.analysis.interference_db(system, self.scheme, profile, self.taps, self.delay)
+        return report.evm_text(error)
+
+    def worst_timing(self, system: Any) -> str:
+        if self.taps is None:
+            return report.evm_text(so.analysis.window_evm_db(system, self.scheme))
+        symbols = so.analysis.random_qam((500, len(system.carriers)))
+        samples = np.convolve(so.modulate(symbols, system, self.scheme), self.taps, "same")
+        return report.evm_text(worst_evm_db(samples, symbols, system))
+
+
+def short_filter(span: int) -> Contender:
     """The least-squares filter that leaks least with the carriers within +-0.5 dB."""
 
     def design(log_weight: float) -> Any:
-        bands = [0, SYSTEM.reach, EDGE, SYSTEM.fft_len / 2]
+        bands = [0, PAPER.reach, EDGE, PAPER.fft_len / 2]
         weight = [1, 10**log_weight]
-        return signal.firls(span + 1, bands, [1, 1, 0, 0], weight=weight, fs=SYSTEM.fft_len)
+        return signal.firls(span + 1, bands, [1, 1, 0, 0], weight=weight, fs=PAPER.fft_len)
 
     def ripple(taps: Any) -> float:
-        return np.ptp(20 * np.log10(abs(np.fft.fft(taps, SYSTEM.fft_len)[SYSTEM.bins()])))
+        return np.ptp(20 * np.log10(abs(np.fft.fft(taps, PAPER.fft_len)[PAPER.bins()])))
 
     filters = [design(log_weight) for log_weight in np.arange(-4, 8, 0.05)]
-    return [taps for taps in filters if ripple(taps) <= 1][-1]
+    return Contender("Short filter", span, taps=[taps for taps in filters if ripple(taps) <= 1][-1])
 
 
-def spectrum(scheme: Any, taps: Any) -> Any:
-    power = so.analysis.exact_spectrum(SYSTEM, scheme).power
-    if taps is not None:
-        power = power * abs(np.fft.fftshift(np.fft.fft(taps, len(power)))) ** 2
-    return so.analysis.Spectrum(SYSTEM, power)
+def long_filter(system: Any, length: int, edge: float, max_evm_db: float) -> Contender:
+    taps = best_filter(system, length, edge, max_evm_db)
+    return Contender("Long filter", length, taps=taps, delay=length)
 
 
-def contenders(length: int) -> dict[str, tuple[Any, Any]]:
-    return {
-        "Low-pass FIR": (so.Plain(), low_pass(length)),
-        "Stock rolloff": (so.RaisedCosine(length), None),
-        "Low interference, N = 3": (so.LowInterference(3, length), None),
-        "Optimal": (so.Optimal(length), None),
-    }
-
-
-def table() -> str:
-    rows = [("Plain", 0, so.Plain(), None), ("NC, N = 3", 0, so.NC(), None)]
-    for length in (36, 72, 144):
-        rows += [(name, length, *made) for name, made in contenders(length).items()]
-    rows.append(("NCSP, N = 3", 144, so.NCSP(), None))
-    lines = [
-        "| Scheme | Samples of prefix | Leakage | Leakage from 512 | EVM | Interference, EVA |",
-        "|---|--:|--:|--:|--:|--:|",
+@cache
+def contenders(length: int) -> list[Contender]:
+    within_prefix = [
+        short_filter(length),
+        Contender("Stock rolloff", length, so.RaisedCosine(length)),
+        Contender("Low interference, N = 3", length, so.LowInterference(3, length)),
+        Contender("Optimal", length, so.Optimal(length)),
     ]
-    for name, length, scheme, taps in rows:
-        leakages = (min(spectrum(scheme, taps).leakage(edge), 135) for edge in (EDGE, 512))
-        errors = (so.analysis.interference_db(SYSTEM, scheme, p, taps) for p in (None, "EVA"))
-        cells = [*(f"{value:.0f} dB" for value in leakages), *map(report.evm_text, errors)]
-        lines.append(f"| {name} | {length} | {' | '.join(cells)} |")
-    return "\n".join(lines) + "\n"
+    if length < PLOTTED_LENGTH:
+        return within_prefix
+    two_sided = Contender("TwoSided", length, so.TwoSided(length))
+    return [*within_prefix, long_filter(PAPER, length, EDGE, -40), two_sided]
+
+
+def on_the_paper() -> list[list[str]]:
+    rows = [Contender("Plain", 0), Contender("NC, N = 3", 0, so.NC())]
+    rows += [*contenders(36), *contenders(72), *contenders(144)]
+    rows.append(Contender("NCSP, N = 3", 144, so.NCSP()))
+    return [
+        [
+            row.name,
+            str(row.length),
+            *(row.leakage(PAPER, edge) for edge in (EDGE, 512)),
+            row.interference(PAPER, None),
+            row.worst_timing(PAPER),
+            row.interference(PAPER, "EVA"),
+        ]
+        for row in rows
+    ]
+
+
+def on_lte() -> list[list[str]]:
+    rows = [
+        Contender("Plain", 0),
+        Contender("Stock rolloff", 36, so.RaisedCosine(36)),
+        *(Contender("Optimal", length, so.Optimal(length)) for length in (16, 36)),
+        *(long_filter(LTE, 72, LTE_EDGE, bound) for bound in (-54, -60)),
+        *(
+            Contender("TwoSided", n, so.TwoSided(n, max_evm_db=e))
+            for n, e in ((36, -50), (72, -60))
+        ),
+    ]
+    return [[r.name, str(r.length), r.leakage(LTE, LTE_EDGE), r.worst_timing(LTE)] for r in rows]
+
+
+def with_rows(text: str, header: str, rows: list[list[str]]) -> str:
+    """The page with new rows in the table whose header begins so."""
+    lines = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return re.sub(rf"(?m)(^\| {header}.*\n.*\n)(\|.*\n)*", rf"\1{lines}", text)
 
 
 if __name__ == "__main__":
     page = HERE / "choosing.md"
-    page.write_text(re.sub(r"(?m)(^\|.*\n)+", table(), page.read_text(), count=1))
-    plotted = {"Plain": (so.Plain(), None), **contenders(PLOTTED_LENGTH)}
-    spectra = {name: spectrum(*made) for name, made in plotted.items()}
-    title = f"Each scheme in {PLOTTED_LENGTH} samples of the prefix"
+    text = with_rows(page.read_text(), "On `lte-20`", on_lte())
+    page.write_text(with_rows(text, "On `paper`", on_the_paper()))
+    plotted = [Contender("Plain", 0), *contenders(PLOTTED_LENGTH)]
+    spectra = {row.name: row.spectrum(PAPER) for row in plotted}
+    title = f"Each scheme at a length of {PLOTTED_LENGTH} samples"
     report.plot_spectra(HERE / "images/choosing.png", spectra, title, EDGE)

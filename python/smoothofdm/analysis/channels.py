@@ -71,12 +71,14 @@ def interference_db(
     scheme: Scheme,
     profile: DelayProfile | str | None = None,
     taps: Array | None = None,
+    taps_delay: int = 0,
 ) -> float:
     """The mean error that is left after perfect equalisation, over the signal's power.
 
     Paths fade independently, so their errors add in power. With no profile this is the
     scheme's own EVM. It is simulated, and stops at the rounding of float32, about -135 dB.
-    ``taps`` is a filter after the scheme, which the receiver equalises too.
+    ``taps`` is a filter after the scheme, which the receiver equalises too. It takes its FFTs
+    ``taps_delay`` samples later for it.
     """
     if isinstance(profile, str):
         if profile.upper() not in PROFILES:
@@ -86,12 +88,13 @@ def interference_db(
     sent = random_qam((max(2**20 // numerology.fft_len, 64), len(numerology.carriers)))
     samples = modulate(sent, numerology, scheme)
     response: Array = np.ones(len(numerology.carriers))
-    error = 0.0
+    error, last = 0.0, -1 if taps_delay else None
     if taps is not None:
-        samples = np.convolve(samples, taps)[: len(samples)]
+        samples = np.convolve(samples, taps)[taps_delay:][: len(samples)]
         response = numerology.fft_len * on_carriers(np.asarray(taps), numerology)
+        response = response / numerology.phases(taps_delay)
     for delay in set(delays):
         received = demodulate(delayed(samples, delay), numerology)
         received /= response * numerology.phases(delay)
-        error += powers[delays == delay].sum() * 10 ** (evm_db(received[1:], sent[1:]) / 10)
+        error += powers[delays == delay].sum() * 10 ** (evm_db(received[1:last], sent[1:last]) / 10)
     return float(decibels(error))
