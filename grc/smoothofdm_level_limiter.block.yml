@@ -16,6 +16,10 @@ parameters:
     label: Bits (0 = ideal)
     dtype: int
     default: '0'
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('level_limiter', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -25,20 +29,18 @@ outputs:
 -   domain: stream
     dtype: complex
 
-asserts:
-- ${ input_power > 0 }
-- ${ backoff_db >= 0 }
-- ${ bits == 0 or 2 <= bits <= 16 }
-
 templates:
     imports: from gnuradio import smoothofdm
     make: |-
         smoothofdm.level_limiter(${input_power}, ${backoff_db}, ${bits})
     callbacks:
+    - set_backoff_db(${backoff_db})
     - set_bits(${bits})
 
 documentation: |-
-    Backs a signal off from full scale, and limits I and Q to 1 so that no converter wraps round. Put it last before a radio.
+    Backs a signal off from full scale, and limits I and Q to 1 so that no converter wraps round. Put it last before a radio. The OFDM Conditioner does this job too, and leaves a far cleaner signal.
+
+    The back-off and the bits can change while running.
 
     Input Power: the input's mean power. For data of unit power, it is the number of carriers.
 

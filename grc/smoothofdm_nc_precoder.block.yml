@@ -24,6 +24,10 @@ parameters:
     dtype: string
     default: "''"
     hide: ${ 'none' if len_tag_key else 'part' }
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('nc_precoder', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -34,11 +38,6 @@ outputs:
 -   domain: stream
     dtype: complex
     vlen: ${ getattr(numerology, 'fft_len', 1) }
-
-asserts:
-- ${ isinstance(numerology, smoothofdm.Numerology) }
-- ${ 0 <= order <= 16 }
-- ${ order + 1 < len(numerology.carriers) }
 
 templates:
     imports: from gnuradio import smoothofdm

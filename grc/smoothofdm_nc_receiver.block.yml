@@ -32,6 +32,10 @@ parameters:
     dtype: string
     default: "''"
     hide: ${ 'none' if len_tag_key else 'part' }
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('nc_receiver', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -42,13 +46,6 @@ outputs:
 -   domain: stream
     dtype: complex
     vlen: ${ getattr(numerology, 'fft_len', 1) }
-
-asserts:
-- ${ isinstance(numerology, smoothofdm.Numerology) }
-- ${ 0 <= order <= 16 }
-- ${ order + 1 < len(numerology.carriers) }
-- ${ 0 <= iterations <= 1000 }
-- ${ constellation.dimensionality() == 1 }
 
 templates:
     imports: |-

@@ -24,6 +24,10 @@ parameters:
     dtype: string
     default: "''"
     hide: ${ 'none' if len_tag_key else 'part' }
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('ncsp_precoder', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -33,12 +37,6 @@ inputs:
 outputs:
 -   domain: stream
     dtype: complex
-
-asserts:
-- ${ isinstance(numerology, smoothofdm.Numerology) }
-- ${ 0 <= order <= 16 }
-- ${ 2 * (order + 1) <= len(numerology.carriers) }
-- ${ min(numerology.prefixes) > 0 }
 
 templates:
     imports: from gnuradio import smoothofdm

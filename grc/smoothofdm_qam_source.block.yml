@@ -20,15 +20,15 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('qam_source', locals()) }
+    hide: all
 
 outputs:
 -   domain: stream
     dtype: complex
     vlen: ${ getattr(numerology, 'fft_len', 1) }
-
-asserts:
-- ${ isinstance(numerology, smoothofdm.Numerology) }
-- ${ seed >= 0 }
 
 templates:
     imports: from gnuradio import smoothofdm

@@ -34,6 +34,10 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('spectrum_meter', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -72,12 +76,6 @@ outputs:
     optional: true
     hide: ${ not each }
 
-asserts:
-- ${ isinstance(numerology, smoothofdm.Numerology) }
-- ${ interval >= 0 and full_scale > 0 }
-- ${ stopband is None or smoothofdm.bands.sampled_bands(stopband, numerology) }
-- ${ not mask or smoothofdm.load_mask(mask) }
-
 templates:
     imports: from gnuradio import smoothofdm
     make: |-
@@ -85,15 +83,15 @@ templates:
             ${numerology}, ${stopband}, ${mask} or None, ${interval}, ${full_scale})
 
 documentation: |-
-    Measures leakage, ACLR, the margin to a mask and PAPR (all in dB), the share of clipped samples, and whether the noise floor limits the reading. It skips samples to keep up.
+    Measures leakage, ACLR, the margin to a mask and PAPR (all in dB), the share of clipped samples, and whether the noise floor limits the reading. It skips samples to keep up. A tone or noise gives no reading, and there is no ACLR unless the sample rate shows the adjacent channels.
 
-    The figures port sends them all as a dict, for Message Pair to Var and QT GUI Labels. The other ports send a (name, value) pair each, for gauges, number displays and LEDs.
+    The figures port sends them all as a dict, for Message Pair to Var and QT GUI Labels, with the other figures of `smoothofdm measure --json`. The other ports send a (name, value) pair each, for gauges, number displays and LEDs.
 
     Numerology: the ID of an OFDM Numerology block.
 
     Stop Band: where leakage is counted, in carrier spacings from DC; a number e for |f| >= e, or a list of (low, high). None is everything outside the channel.
 
-    Mask: wifi, lte, dvbt, dvbt-critical, or a CSV file of offset and dB.
+    Mask: a standard's name such as wifi, lte, dvbt or dvbt-critical, or a CSV file of offset and dB.
 
     Interval: the least time between readings, in seconds.
 

@@ -17,6 +17,15 @@ parameters:
     dtype: bool
     default: 'False'
     hide: ${ 'none' if hold else 'part' }
+-   id: numerology
+    label: Numerology
+    dtype: raw
+    default: None
+    hide: part
+-   id: check
+    label: Settings
+    dtype: ${ smoothofdm.companion.check('spectrum_trace', locals()) }
+    hide: all
 
 inputs:
 -   domain: stream
@@ -27,14 +36,10 @@ outputs:
     dtype: float
     vlen: ${ bins }
 
-asserts:
-- ${ sample_rate > 0 }
-- ${ 16 <= bins <= 65536 }
-
 templates:
     imports: from gnuradio import smoothofdm
     make: |-
-        smoothofdm.spectrum_trace(${sample_rate}, ${bins}, ${hold})
+        smoothofdm.spectrum_trace(${sample_rate}, ${bins}, ${hold}, ${numerology})
     callbacks:
     - set_hold(${hold})
 
@@ -44,5 +49,7 @@ documentation: |-
     Sample Rate: the samples that arrive each second. Most are skipped.
 
     Hold: freeze the trace, as a reference.
+
+    Numerology: the ID of an OFDM Numerology block, to put its carriers at 0 dB as a mask does. With None, white noise of unit power reads 0 dB.
 
 file_format: 1

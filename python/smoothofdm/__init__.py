@@ -13,6 +13,7 @@ except ImportError as error:
 
 from . import analysis, companion
 from .blocks import (
+    amplifier,
     burst_smoother,
     conditioner,
     level_limiter,
@@ -53,6 +54,7 @@ __all__ = [
     "RaisedCosine",
     "Scheme",
     "TwoSided",
+    "amplifier",
     "analysis",
     "burst_smoother",
     "companion",

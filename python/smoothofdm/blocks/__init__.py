@@ -1,5 +1,6 @@
 """What a user can drag: one file for each block. The arithmetic is in the native streams."""
 
+from .amplifier import amplifier
 from .burst_smoother import burst_smoother
 from .conditioner import conditioner
 from .level_limiter import level_limiter
@@ -14,6 +15,7 @@ from .spectrum_meter import spectrum_meter
 from .spectrum_trace import spectrum_trace
 
 __all__ = [
+    "amplifier",
     "burst_smoother",
     "conditioner",
     "level_limiter",

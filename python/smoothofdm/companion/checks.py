@@ -15,7 +15,7 @@ from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
-from ..engine.conditioning import choose
+from ..engine.conditioning import MAX_PAD, choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
 from ..values import finite_number, whole_number
@@ -60,7 +60,7 @@ def _scheme(given: Any) -> None:
 
 def _conditioner(given: Any) -> None:
     choose(given.numerology, given.bits, given.max_evm_db, given.stopband, given.input_power)
-    whole_number("pad_to", given.pad_to, 0, 1 << 24)
+    whole_number("pad_to", given.pad_to, 0, MAX_PAD)
 
 
 # A design is too slow to make at every key press, so only cheap blocks are really built.
