@@ -8,11 +8,13 @@ A scenario yields conditions to wait for. What it returns goes to result.json.
 import json
 import os
 import runpy
+import subprocess
 import sys
 import time
 import traceback
 from pathlib import Path
 
+import numpy as np
 from PyQt5 import Qt
 
 
@@ -22,25 +24,85 @@ def choose(top, control, label):
     box.setCurrentText(label)
 
 
-def readings(top, count):
+def readings(top, count, variable="figures"):
     """Waits until the window has shown so many more of the meter's readings."""
     seen = []
     for _ in range(count):
-        last = top.figures
-        yield lambda last=last: top.figures is not last
-        seen.append(top.figures)
+        last = getattr(top, variable)
+        yield lambda last=last: getattr(top, variable) is not last
+        seen.append(getattr(top, variable))
     return seen
+
+
+def designed(block, name):
+    """Waits for a block to accept the scheme of that name, which it designs in the background."""
+    yield lambda: block.scheme().name == name
+
+
+def mouse(*steps):
+    """Waits while xdotool sends real events. A (widget, share of its width) moves the pointer."""
+    words = []
+    for step in steps:
+        if isinstance(step, tuple):
+            widget, share = step
+            place = widget.mapToGlobal(Qt.QPoint(int(share * widget.width()), widget.height() // 3))
+            step = f"mousemove {place.x()} {place.y()} sleep 0.01"
+        words += step.split()
+    tool = subprocess.Popen(["xdotool", *words])
+    yield lambda: tool.poll() is not None
+    assert tool.returncode == 0
+
+
+def drag(control, *shares):
+    """Takes a slider by its handle, and moves it through these shares of its travel."""
+    slider = control.findChild(Qt.QSlider)
+    start = (slider.value() - slider.minimum()) / (slider.maximum() - slider.minimum())
+    path = [(slider, 0.01 + 0.98 * share) for share in (start, *shares)]
+    yield from mouse(path[0], "mousedown 1", *path[1:], "mouseup 1")
+
+
+def shown_by(top):
+    """The demo's figures, once what was set has reached them."""
+    yield from readings(top, 3)
+    yield from readings(top, 1, "evm")
+    return {
+        **top.figures,
+        **top.evm,
+        "plain_db": top.plain_figures["leakage_db"],
+        "texts": [getattr(top, f"_{n}_text_label").text() for n in ("plain", "leakage", "evm")],
+        "enabled": [w.isEnabled() for w in (top._order_win, top._length_win, top._taper_tool_bar)],
+    }
 
 
 def demo(top):
     shown = {}
-    steps = [("scheme", name) for name in ("Plain", "Low interference", "Optimal", "NC", "Optimal")]
-    for control, label in [*steps, ("bits", "12-bit"), ("bits", "8-bit")]:
-        choose(top, control, label)
-        yield from readings(top, 4)
-        texts = {name: getattr(top, f"_{name}_text_label").text() for name in ("leakage", "evm")}
-        shown.setdefault(label, {**top.figures, **texts})
+    for label in ("Plain", "Low interference", "NC", "Two-sided", "Optimal"):
+        choose(top, "scheme", label)
+        yield from designed(top.modulator, top.scheme)
+        shown[label] = yield from shown_by(top)
+    top.grab().save("demo.png")
+    for label in ("12-bit", "8-bit"):
+        choose(top, "bits", label)
+        shown[label] = yield from shown_by(top)
+    yield from mouse((top.findChild(Qt.QCheckBox), 0.05), "click 1")
+    yield lambda: top.conditioned and top.conditioner.choice().bits == 8
+    shown["conditioned"] = yield from shown_by(top)
+    yield from drag(top._drive_win, 0.3, 0.6, 0.77)
+    shown["driven"] = {"drive": top.drive, **(yield from shown_by(top))}
     return shown
+
+
+def dragging(top):
+    """Drags the length back and forth, and turns the scheme's wheel. Returns what came of it."""
+    yield from readings(top, 1)
+    top.longest = [0, 0]
+    yield from drag(top._length_win, *[n / 50 for n in (*range(25, 50), *range(50, 11, -1))])
+    yield from mouse((top._scheme_combo_box, 0.5), "click 5 click 4 click 4 click 5")
+    yield from mouse((top._bits_combo_box, 0.5), "click 5 click 5 click 4 click 4")
+    yield lambda: repr(top.modulator.scheme()) == f"Optimal(length={top.length})"
+    counters = [counter.text() for counter in top.findChildren(Qt.QDoubleSpinBox)]
+    assert top._scheme_combo_box.isVisible() and top._taper_combo_box.isVisible()
+    return {"length": top.length, "counters": counters, "longest": top.longest}
 
 
 def link(top):
@@ -49,21 +111,39 @@ def link(top):
     return top.figures
 
 
-def transmit(top):
+def compare(top):
+    yield from readings(top, 3)
+    yield lambda: top.plain_figures
+    return top.plain_figures, top.figures
+
+
+def sent():
+    return os.path.getsize("air.cf32") // 8 if os.path.exists("air.cf32") else 0
+
+
+def transmit(top, only=None):
     """Returns a stretch of the air for each choice."""
     control = "branch" if hasattr(top, "branch") else "scheme"
     box, stretches = getattr(top, f"_{control}_combo_box"), {}
-
-    def sent():
-        return os.path.getsize("air.cf32") // 8 if os.path.exists("air.cf32") else 0
-
-    for label in map(box.itemText, range(box.count())):
+    for label in only or [box.itemText(index) for index in range(box.count())]:
         choose(top, control, label)
+        if control == "scheme":
+            yield from designed(getattr(top, "smoother", None) or top.modulator, top.scheme)
         # What is in the buffers must leave first. Bursts do not fill them.
-        start = sent() + (100_000 if hasattr(top, "clock") else 900_000)
-        stretches[label] = start, start + 200_000
-        yield lambda start=start: sent() > start + 200_000
+        start, length = (
+            (sent() + 20_000, 100_000) if hasattr(top, "clock") else (sent() + 1_200_000, 200_000)
+        )
+        stretches[label] = start, start + length
+        yield lambda end=start + length: sent() > end
     return stretches
+
+
+def transmit_optimal(top):
+    return transmit(top, ["Optimal"])
+
+
+def transmit_briefly(top):
+    yield lambda: sent() > 100_000
 
 
 def analyse(top):
@@ -74,17 +154,28 @@ def analyse(top):
 
 
 def loop_back(top):
-    while not top.figures.get("floor_limited"):
-        yield from readings(top, 1)
-    clean = top.figures
+    _, clean = yield from readings(top, 2)
     choose(top, "scheme", "Plain")
-    while top.figures["leakage_db"] > 30:
-        yield from readings(top, 1)
-    return clean, top.figures
+    yield from designed(top.modulator, "plain")
+    passed = top.receiver.nitems_written(0) + 1_500_000
+    yield lambda: top.receiver.nitems_written(0) > passed
+    return clean, (yield from readings(top, 2))[-1]
 
 
 def watch(top):
     return (yield from readings(top, 2))
+
+
+def switch(top):
+    """Release 1's demo: its callbacks must still reach the block."""
+    choose(top, "scheme", "NCSP")
+    yield from designed(top.modulator, "ncsp")
+    return (yield from readings(top, 3))
+
+
+def clocks():
+    """The time that the window's thread has worked, and the time that has passed."""
+    return np.array([time.thread_time(), time.monotonic()])
 
 
 def main():
@@ -93,13 +184,16 @@ def main():
     module = runpy.run_path(program)
 
     class Driven(module[Path(program).stem]):
-        def start(self):
-            super().start()
-            self.steps, self.ready, self.deadline = scenario(self), lambda: True, time.time() + 60
-            self.driver = Qt.QTimer(self, timeout=self.drive)
-            self.driver.start(20)
+        def start(self, *arguments):
+            super().start(*arguments)
+            self.steps, self.ready, self.deadline = scenario(self), lambda: True, time.time() + 100
+            self.longest, self.last_step = [0, 0], clocks()
+            self.driver = Qt.QTimer(self, timeout=self.step)
+            self.driver.start(10)
 
-        def drive(self):
+        def step(self):
+            before, self.last_step = self.last_step, clocks()
+            self.longest = np.maximum(self.longest, self.last_step - before).tolist()
             try:
                 assert time.time() < self.deadline, "the scenario never finished"
                 if self.ready():

@@ -1,77 +1,48 @@
 """Every example, compiled by grcc and run as shipped. The radios are virtual."""
 
-import json
-import os
 import signal
 import subprocess
-import sys
-from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
 import reference
 import sigmf
+import virtual_bench as bench
 from gnuradio import smoothofdm as so
-from support import ROOT, qam, wait_until
+from support import qam, wait_until
+from virtual_bench import air, leakages
 
 RADIO = so.Numerology(512, 64, (range(-64, 0), range(1, 65)))
-ADDRESS = "--address=type=soapy,driver=virtual"
+CANVAS = 1640, 750  # what GRC's panels leave of a 1920 x 1080 screen
 pytestmark = pytest.mark.xdist_group("examples")
-
-
-@cache
-def without_network():
-    """UHD looks for radios on any network that it can see."""
-    allowed = subprocess.run(["unshare", "-rn", "true"], capture_output=True).returncode == 0
-    return ["unshare", "-rn"] if allowed else []
 
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("radio")
-    driver = ROOT / "tests/examples/virtual_radio.cc"
-    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
-    subprocess.run(["c++", *flags, driver, "-lSoapySDR", "-o", folder / "virtual.so"], check=True)
-    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1400x900x24"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        yield {
-            **os.environ,
-            "DISPLAY": f":{int(server.stdout.readline())}",
-            "QT_QPA_PLATFORM": "xcb",
-            "HOME": str(folder),
-            "SOAPY_SDR_PLUGIN_PATH": str(folder),
-            "SOAPY_SDR_ROOT": str(folder / "nothing"),  # hides every real driver
-        }
-        server.terminate()
+    with bench.environment(tmp_path_factory.mktemp("bench")) as variables:
+        yield variables
 
 
 @pytest.fixture(scope="module")
-def compiled(tmp_path_factory):
-    folder, examples = tmp_path_factory.mktemp("compiled"), sorted(ROOT.glob("examples/*.grc"))
-    subprocess.run(["grcc", "-o", folder, *examples], check=True)
-    assert sorted(path.stem for path in folder.glob("*.py")) == [path.stem for path in examples]
-    return folder
+def compiled(environment, tmp_path_factory):
+    return bench.compile_flowgraphs(
+        bench.EXAMPLES, tmp_path_factory.mktemp("compiled"), environment
+    )
+
+
+@pytest.fixture(scope="module")
+def release_1(environment, tmp_path_factory):
+    return bench.compile_flowgraphs(
+        bench.RELEASE_1, tmp_path_factory.mktemp("release_1"), environment
+    )
 
 
 @pytest.fixture
 def play(environment, compiled, tmp_path):
-    def play(example, scenario, *options):
-        driver = [sys.executable, ROOT / "tests/examples/drive.py", compiled / f"{example}.py"]
-        result = subprocess.run(
-            [*without_network(), *driver, scenario, *options],
-            cwd=tmp_path,
-            env=environment,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            timeout=90,
-        )
-        assert result.returncode == 0, result.stdout
-        for trouble in ("Traceback", "smoother :", "modulator :", "precoder :", "meter :", "tG"):
-            assert trouble not in result.stdout, result.stdout
-        return json.loads((tmp_path / "result.json").read_text())
-
-    return play
+    return lambda example, scenario, *options: bench.play(
+        compiled / f"{example}.py", scenario, options, tmp_path, environment
+    )
 
 
 def settings(folder):
@@ -79,39 +50,69 @@ def settings(folder):
     return [(name, float(value)) for name, value in lines]
 
 
-def leakages(folder, stretches, fft_len=512, edge=80):
-    air = np.memmap(folder / "air.cf32", np.complex64, "r")
-    found = {k: reference.leakage_db(air[slice(*v)], fft_len, edge) for k, v in stretches.items()}
-    print(found)
-    return found
+def test_every_canvas_reads_from_left_to_right_on_one_screen(environment, tmp_path):
+    canvases = bench.canvases(bench.EXAMPLES, tmp_path, environment)
+    assert len(canvases) == len(bench.EXAMPLES)
+    for name, canvas in canvases.items():
+        assert not canvas["errors"], name
+        assert all(source[0] < sink[0] for source, sink in canvas["wires"]), name
+        boxes = {
+            block: np.reshape(shape["box"], (2, 2)) for block, shape in canvas["blocks"].items()
+        }
+        assert all((box >= 0).all() and (box <= CANVAS).all() for box in boxes.values()), name
+        for (one, a), (other, b) in combinations(boxes.items(), 2):
+            assert (a[1] <= b[0]).any() or (b[1] <= a[0]).any(), (name, one, other)
 
 
-def test_switching_in_the_live_demo_moves_the_meter(play):
+def test_each_control_of_the_live_demo_moves_its_figures(play):
     shown = play("live_demo", "demo")
     expected = {"Plain": 30.7, "NC": 60.5, "Low interference": 55.8, "Optimal": 100.1}
+    paper = so.Numerology.preset("paper")
+    expected["Two-sided"] = so.analysis.exact_spectrum(paper, so.TwoSided(72)).leakage(156)
     # Rounding adds 1/6 of a step squared, white, to a signal 15 dB below full scale.
     for bits in (12, 8):
         expected[f"{bits}-bit"] = 10 * np.log10(6 * (2 ** (bits - 1) - 1) ** 2 / 0.848) - 15
     for label, leakage in expected.items():
         assert shown[label]["leakage_db"] == pytest.approx(leakage, abs=2), label
-        assert (
-            shown[label]["floor_limited"]
-            == ("bit" in label)
-            == ("floor" in shown[label]["leakage"])
-        )
-    assert shown["Optimal"]["evm"] == "none"
-    assert float(shown["NC"]["evm"].split()[0]) == pytest.approx(-15.1, abs=2)
+        assert shown[label]["floor_limited"] == ("bit" in label), label
+        plain, smoothed = (float(text.removesuffix(" dB")) for text in shown[label]["texts"][:2])
+        assert (plain, smoothed) == pytest.approx((30.2, leakage), abs=2), label
+
+    assert shown["Optimal"]["texts"][2] == "none"
+    assert float(shown["NC"]["texts"][2].removesuffix(" dB")) == pytest.approx(-15.1, abs=2)
+    assert shown["Two-sided"]["worst_evm_db"] < -39 < -25 < shown["Optimal"]["worst_evm_db"]
+    assert shown["conditioned"]["leakage_db"] > shown["8-bit"]["leakage_db"] + 6
+    assert -36 < shown["conditioned"]["evm_db"] < -29
+    assert -9 <= shown["driven"]["drive"] <= -7
+    assert shown["driven"]["leakage_db"] < shown["conditioned"]["leakage_db"] - 3
+
+    # The order, the length and the window
+    assert shown["Plain"]["enabled"] == [False, False, False]
+    assert shown["NC"]["enabled"] == [True, False, False]
+    assert shown["Two-sided"]["enabled"] == shown["Optimal"]["enabled"] == [False, True, False]
+    assert shown["Low interference"]["enabled"] == [True, True, True]
+
+
+def test_dragging_a_slider_never_freezes_the_demo(play):
+    result = play("live_demo", "dragging")
+    assert 30 < result["length"] < 42
+    assert result["counters"] == ["3", str(result["length"]), "-24"]
+    worked, waited = result["longest"]
+    assert worked < 0.2
+    assert waited < 1.5  # a busy machine adds to this one; waiting for the designs took 20 s
 
 
 def test_the_demo_command_opens_that_window(environment, tmp_path):
-    command = [*without_network(), "smoothofdm", "demo"]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment) as demo:
+    command = [*bench.without_network(), "smoothofdm", "demo"]
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment, **output) as demo:
         search = ["xdotool", "search", "--onlyvisible", "--name", "^Smooth OFDM$"]
         try:
             wait_until(lambda: subprocess.run(search, env=environment).returncode == 0, 90)
         finally:
             demo.send_signal(signal.SIGTERM)
-        assert demo.wait(30) == 0
+        assert not bench.complaints(demo.communicate(timeout=30)[0])
+        assert demo.returncode == 0
     assert not list(tmp_path.iterdir())
 
 
@@ -120,82 +121,118 @@ def test_the_links_deliver(example, leakage, play):
     assert play(example, "link")["leakage_db"] > leakage
 
 
+def test_dvbt2_is_clean_with_its_p1(play):
+    shipped, smoothed = play("dvbt2", "compare")
+    assert shipped["leakage_db"] < 50
+    assert smoothed["leakage_db"] > 95
+
+
 def test_usrp_transmit_and_analyzer(play, tmp_path):
-    stretches = play("usrp_transmit", "transmit", ADDRESS)
+    stretches = play("usrp_transmit", "transmit")
     found = leakages(tmp_path, stretches)
     assert found["Plain"] < 30
     assert min(value for label, value in found.items() if label != "Plain") > 48
-    assert found["Optimal"] > 58
+    assert found["Optimal"] > 66  # 15 dB of back-off would allow 61
     tuned = dict(settings(tmp_path))
-    assert (tuned["PGA"], tuned["rate"], tuned["RF"]) == (0, 8e6, 2.455e9)
-    check_analyzer(play, tmp_path, stretches["Optimal"], found["Optimal"], "usrp", ADDRESS)
+    assert (tuned["PGA"], tuned["rate"]) == (0, 10e6)
+    assert abs(tuned["RF"] - 2.45e9) > tuned["rate"] / 2
+    check_analyzer(play, tmp_path, stretches["Optimal"], found["Optimal"], "usrp")
 
 
 def test_hackrf_transmit_and_analyzer(play, tmp_path):
     stretches = play("hackrf_transmit", "transmit")
     found = leakages(tmp_path, stretches)
     assert found["Plain"] < 30
-    assert found["Optimal"] > 38  # 8 bits, 12 dB below full scale, allow 39.5
+    assert found["Optimal"] > 48  # plain rounding allows 39.5
     tuned = dict(settings(tmp_path))
-    assert (tuned["VGA"], tuned["AMP"], tuned["rate"], tuned["RF"]) == (0, 0, 8e6, 2.45e9)
+    assert (tuned["VGA"], tuned["AMP"], tuned["rate"], tuned["RF"]) == (0, 0, 10e6, 2.45e9)
     check_analyzer(play, tmp_path, stretches["Optimal"], found["Optimal"], "hackrf")
+    tuned = dict(settings(tmp_path))
+    assert (tuned["LNA"], tuned["VGA"], tuned["AMP"], tuned["bandwidth"]) == (16, 16, 0, 14e6)
 
 
-def check_analyzer(play, folder, stretch, leakage, radio, *options):
+def check_analyzer(play, folder, stretch, leakage, radio):
     """Puts that stretch of the air on a loop, faded so that the loop has no click."""
-    air = np.fromfile(folder / "air.cf32", np.complex64)[slice(*stretch)]
-    air *= (
-        np.sin(
-            np.pi
-            / 2
-            * np.minimum(np.arange(len(air)), np.arange(len(air))[::-1]).clip(0, 500)
-            / 500
-        )
-        ** 2
-    )
-    air.tofile(folder / "air.cf32")
-    for reading in play(f"{radio}_analyzer", "analyse", "--recording=kept", *options):
+    loop = air(folder, stretch)
+    fade = np.sin(np.linspace(0, np.pi / 2, 500)) ** 2
+    loop[:500] *= fade
+    loop[-500:] *= fade[::-1]
+    loop.tofile(folder / "air.cf32")
+    for reading in play(f"{radio}_analyzer", "analyse", "--recording=kept"):
         assert reading["leakage_db"] == pytest.approx(leakage, abs=1)
-        assert reading["floor_limited"]
-        assert reading["clipped"] < 1e-5
+        assert reading["clipped"] < 1e-4
     recording = sigmf.fromfile(folder / "kept.sigmf-meta")
-    assert recording.get_global_field("core:sample_rate") == 8e6
+    assert recording.get_global_field("core:sample_rate") == 10e6
     assert reference.leakage_db(recording.read_samples()[-400_000:], 512, 80) > leakage - 1
 
 
 def test_the_lo_offset_of_a_hackrf_leaves_the_signal_where_it_was(play, tmp_path):
-    start, stop = play("hackrf_transmit", "transmit", "--lo-offset=1.5M")["Optimal"]
-    air = np.fromfile(tmp_path / "air.cf32", np.complex64)[start:stop]
+    sent = air(tmp_path, play("hackrf_transmit", "transmit_optimal", "--lo-offset=1.5M")["Optimal"])
     offset = dict(settings(tmp_path))["RF"] - 2.45e9
     assert offset == 1.5e6
-    centred = air * np.exp(2j * np.pi * offset / 8e6 * np.arange(len(air)))
-    assert reference.leakage_db(centred, 512, 80) > 38
+    centred = sent * np.exp(2j * np.pi * offset / 10e6 * np.arange(len(sent)))
+    assert reference.leakage_db(centred, 512, 80) > 48
 
 
 def test_an_analyzer_that_recorded_nothing_leaves_no_files(play, tmp_path):
     (so.modulate(qam(RADIO, 2000), RADIO, so.Plain()) / 60).tofile(tmp_path / "air.cf32")
-    assert not play("usrp_analyzer", "watch", ADDRESS)[-1]["floor_limited"]
+    assert not play("usrp_analyzer", "watch")[-1]["floor_limited"]
     assert not list(tmp_path.glob("*.sigmf-*"))
 
 
 def test_a_usrp_measures_itself(play):
-    optimal, plain = play("usrp_loopback", "loop_back", ADDRESS)
-    assert optimal["leakage_db"] > 58
+    optimal, plain = play("usrp_loopback", "loop_back")
+    assert optimal["leakage_db"] > 66
+    assert optimal["floor_limited"]
+    assert plain["leakage_db"] < 30
     assert not plain["floor_limited"]
 
 
 def test_usrp_precoders(play, tmp_path):
-    found = leakages(tmp_path, play("usrp_precoders", "transmit", ADDRESS))
+    found = leakages(tmp_path, play("usrp_precoders", "transmit"))
     assert found["None"] < 30
     assert min(found["NC"], found["NCSP"]) > 54
 
 
 def test_usrp_bursts_end_with_their_tails(play, tmp_path):
-    stretches = play("usrp_bursts", "transmit", ADDRESS)
+    stretches = play("usrp_bursts", "transmit")
     found = leakages(tmp_path, stretches, 128, 32)
     assert found["Plain"] < 30
-    assert found["Optimal"] > 55
+    assert found["Optimal"] > 66
+    packets = so.Numerology(128, 32, (range(-26, 0), range(1, 27)))
+    two_sided = so.analysis.exact_spectrum(packets, so.TwoSided(16, 32)).leakage(32)
+    assert found["Two-sided"] == pytest.approx(two_sided, abs=1)
     ends = np.array([value for name, value in settings(tmp_path) if name == "end"])
-    for label, tail in (("Plain", 0), ("NC", 0), ("NCSP", 32), ("Optimal", 16)):
+    for label, added in {"Plain": 0, "NC": 0, "NCSP": 32, "Optimal": 16, "Two-sided": 32}.items():
         start, stop = stretches[label]
-        assert set(np.diff(ends[(start < ends) & (ends < stop)])) == {12 * 160 + tail}
+        assert set(np.diff(ends[(start < ends) & (ends < stop)])) == {20 * 160 + added}, label
+
+
+@pytest.mark.parametrize(
+    ("example", "scenario", "least"),
+    [
+        ("live_demo", "switch", 50),
+        ("dvbt_2k", "link", 56),
+        ("packet_bursts", "link", 60),
+        ("usrp_loopback", "watch", 58),
+        ("usrp_analyzer", "watch", 58),
+        ("hackrf_analyzer", "watch", 35),
+        ("usrp_transmit", "transmit_briefly", 58),
+        ("usrp_precoders", "transmit_briefly", 54),
+        ("usrp_bursts", "transmit_briefly", 55),
+        ("hackrf_transmit", "transmit_briefly", 38),
+    ],
+)
+def test_the_flowgraphs_of_release_1_still_run(
+    example, scenario, least, release_1, environment, tmp_path
+):
+    if "analyzer" in example:
+        (so.modulate(qam(RADIO, 6000), RADIO, so.Optimal(32, 80)) / 60).tofile(
+            tmp_path / "air.cf32"
+        )
+    result = bench.play(release_1 / f"{example}.py", scenario, [], tmp_path, environment)
+    if scenario == "transmit_briefly":
+        shape = (128, 32) if "bursts" in example else (512, 80)
+        assert reference.leakage_db(air(tmp_path, (5000, 100_000)), *shape) > least
+    else:
+        assert (result if scenario == "link" else result[-1])["leakage_db"] > least

@@ -76,7 +76,16 @@ public:
     }
     void setSampleRate(int, size_t, double rate) override { note("rate", rate); }
     double getSampleRate(int, size_t) const override { return get("rate"); }
-    RangeList getBandwidthRange(int, size_t) const override { return {{0, 56e6}}; }
+
+    RangeList getBandwidthRange(int, size_t) const override
+    {
+        RangeList filters;
+        for (double megahertz :
+             {1.75, 2.5, 3.5, 5., 5.5, 6., 7., 8., 9., 10., 12., 14., 15., 20., 24., 28.})
+            filters.emplace_back(megahertz * 1e6, megahertz * 1e6);
+        return d_hackrf ? filters : RangeList{{0, 56e6}};
+    }
+    void setBandwidth(int, size_t, double hertz) override { note("bandwidth", hertz); }
 
     Stream* setupStream(int way,
                         const string&,
