@@ -65,13 +65,13 @@ documentation: |-
 
     Numerology: the ID of an OFDM Numerology block.
 
-    Bits: the converter's; 8 for a HackRF, 12 for a B200. With 0 it does not round.
+    Bits: the converter's; 8 for a HackRF, and 16 for a USRP, whose driver takes so many. With 0 it does not round.
 
     Max EVM: the error that this block may add on the carriers, in dB.
 
     Stop Band: in carrier spacings from DC; a number e for |f| >= e, or a list of (low, high). None is everything outside the channel.
 
-    Input Power: the input's mean power while the signal is on. None is the number of carriers, which is right for data of unit power through a stock FFT block. The block says so if it measures another.
+    Input Power: the input's mean power while the signal is on. None is the number of carriers, which is right for data of unit power through a stock FFT block; the stock OFDM Transmitter has nearly four times that with QPSK. The block says so if it measures another.
 
     Length Tag Key: the tag that holds a burst's length in samples; empty for a stream.
 

@@ -15,6 +15,7 @@ import traceback
 from pathlib import Path
 
 import numpy as np
+from gnuradio import blocks
 from PyQt5 import Qt
 
 
@@ -96,8 +97,9 @@ def dragging(top):
     """Drags the length back and forth, and turns the scheme's wheel. Returns what came of it."""
     yield from readings(top, 1)
     top.longest = [0, 0]
+    yield from mouse((top._scheme_combo_box, 0.5), "click 5")  # Two-sided, the slowest to design
     yield from drag(top._length_win, *[n / 50 for n in (*range(25, 50), *range(50, 11, -1))])
-    yield from mouse((top._scheme_combo_box, 0.5), "click 5 click 4 click 4 click 5")
+    yield from mouse((top._scheme_combo_box, 0.5), "click 4 click 4 click 5")
     yield from mouse((top._bits_combo_box, 0.5), "click 5 click 5 click 4 click 4")
     yield lambda: repr(top.modulator.scheme()) == f"Optimal(length={top.length})"
     counters = [counter.text() for counter in top.findChildren(Qt.QDoubleSpinBox)]
@@ -109,6 +111,14 @@ def link(top):
     yield lambda: int(top._packets_text_label.text()) > 200
     yield from readings(top, 1)
     return top.figures
+
+
+def transport(top):
+    """The DVB-T receiver counts damaged packets too. Its source repeats after 256."""
+    yield lambda: top.tap.nitems_read(0) > 188 * 3000
+    yield from readings(top, 1)
+    packets = np.array(top.tap.data()[: 188 * 3000]).reshape(-1, 188)
+    return int(np.any(packets[256:] != packets[:-256], axis=1).sum()), top.figures
 
 
 def compare(top):
@@ -185,6 +195,9 @@ def main():
 
     class Driven(module[Path(program).stem]):
         def start(self, *arguments):
+            if scenario is transport:
+                self.tap = blocks.vector_sink_b()
+                self.connect(self.descrambler, self.tap)
             super().start(*arguments)
             self.steps, self.ready, self.deadline = scenario(self), lambda: True, time.time() + 100
             self.longest, self.last_step = [0, 0], clocks()

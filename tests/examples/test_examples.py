@@ -116,9 +116,14 @@ def test_the_demo_command_opens_that_window(environment, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize(("example", "leakage"), [("dvbt_2k", 56), ("packet_bursts", 60)])
-def test_the_links_deliver(example, leakage, play):
-    assert play(example, "link")["leakage_db"] > leakage
+def test_the_packets_pass_their_checksums(play):
+    assert play("packet_bursts", "link")["leakage_db"] > 60
+
+
+def test_dvbt_delivers_every_packet(play):
+    damaged, figures = play("dvbt_2k", "transport")
+    assert damaged == 0
+    assert figures["leakage_db"] > 80
 
 
 def test_dvbt2_is_clean_with_its_p1(play):

@@ -49,8 +49,8 @@ def present(
     for row in range(grid.rowCount()):
         grid.setRowStretch(row, int(row == plot_row))
     for counter in window.findChildren(QtWidgets.QDoubleSpinBox):
-        if counter.singleStep().is_integer() and counter.value().is_integer():
-            counter.setDecimals(0)
+        digits = (f"{n:g}".partition(".")[2] for n in (counter.singleStep(), counter.value()))
+        counter.setDecimals(max(map(len, digits)))
     for column in range(grid.columnCount()):
         grid.setColumnStretch(column, 1)
     if headlines:  # for a projector
