@@ -9,8 +9,10 @@ add_library(conditioner STATIC
     rounder.cc)
 target_link_libraries(conditioner PUBLIC kernels)
 # Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning. Loops over
-# one cell stay loops: memset and memcpy take longer to start than those take to run.
+# one cell stay loops: memset and memcpy take longer to start than those take to run. Vectors are
+# passed only to inlined functions, so their calling convention does not matter.
 target_compile_options(conditioner PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
+    -Wno-psabi
     "$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range;-fno-tree-loop-distribute-patterns>")
 if(HAVE_MULTIVERSIONING)
     target_compile_definitions(conditioner PRIVATE SMOOTHOFDM_MULTIVERSION)

@@ -11,13 +11,18 @@ namespace
 VECTORISED void
 compare(float gain, const float* in, const float* out, Conditioner::Tally& tally)
 {
-    float signal = 0, error = 0;
-#pragma omp simd reduction(+ : signal, error)
-    for (ptrdiff_t i = 0; i < cell_parts; i++) {
-        const float wanted = gain * in[i];
-        signal += wanted * wanted;
-        error += (out[i] - wanted) * (out[i] - wanted);
+    Four signals[2] = {}, errors[2] = {};
+    for (ptrdiff_t i = 0; i < 2 * step_len; i += 2 * lanes) {
+#pragma GCC unroll 2
+        for (ptrdiff_t j = 0; j < 2; j++) {
+            const Four wanted = gain * load(in + i + j * lanes),
+                       off = load(out + i + j * lanes) - wanted;
+            signals[j] += wanted * wanted;
+            errors[j] += off * off;
+        }
     }
+    const float signal = total(signals[0] + signals[1]),
+                error = total(errors[0] + errors[1]);
     if (std::isfinite(signal + error)) {
         tally.signal += signal;
         tally.error += error;
@@ -39,6 +44,7 @@ Conditioner::Conditioner(const Interpolators& filters,
       d_rounder(setting.rounder), d_ready(lag() + 3 * step_len),
       d_pad_to(std::max<size_t>(pad_to, 1))
 {
+    d_canceller.set_rough(setting.rough);
     start_from_silence();
 }
 
@@ -78,45 +84,60 @@ void Conditioner::step()
         begin_change();
     d_intake.complete();
     d_meter.add(d_intake.samples(), step_len);
-    for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
-        const float most = d_setting.ceiling / std::sqrt(d_intake.loudest(cell));
-        d_before.apply(std::min(d_setting.gain, most),
-                       d_intake.samples() + cell * cell_len - d_before.lag(),
-                       d_canceller.signal() + cell * cell_len);
-    }
+    set_level();
     d_canceller.run(d_intake.on() - d_before.lag());
-    for (ptrdiff_t cell = 0; cell < step_cells; cell++)
-        finish_cell(cell);
+    limit();
+    round();
     d_intake.advance();
     d_canceller.advance();
 }
 
-void Conditioner::finish_cell(ptrdiff_t cell)
+void Conditioner::set_level()
 {
-    const ptrdiff_t first = cell * cell_len - lag();
+    const float gain = d_setting.gain, ceiling = d_setting.ceiling;
+    const bool loud = gain * std::sqrt(d_intake.bound()) > ceiling;
+    for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
+        d_before.apply(loud ? std::min(gain, ceiling / std::sqrt(d_intake.loudest(cell)))
+                            : gain,
+                       d_intake.samples() + cell * cell_len - d_before.lag(),
+                       d_canceller.signal() + cell * cell_len);
+    }
+}
 
-    d_after.apply(d_setting.limit / d_canceller.height(cell),
-                  d_canceller.signal() + first + d_before.lag(),
-                  d_limited);
-    if (d_changing) {
-        // Exactly here the level is low enough for the noise of both rounders.
-        if (d_changing == lag() + d_before.lag() - d_after.lag())
-            d_rounder = d_setting.rounder;
-        d_changing -= cell_len;
-    } else {
-        const float gain = d_setting.gain * d_setting.limit;
-        Tally& tally = d_opened < d_opening_len ? d_tallies.opening : d_tallies.rest;
-        compare(gain, parts(d_intake.samples() + first), parts(d_limited), tally);
-        d_opened += d_intake.on()[first] * cell_len;
+void Conditioner::limit()
+{
+    const sample* cancelled = d_canceller.signal() - d_canceller.lag() - d_after.lag();
+    for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
+        d_after.apply(d_setting.limit / d_canceller.height(cell),
+                      cancelled + cell * cell_len,
+                      d_limited + cell * cell_len);
     }
-    if (d_early) {
-        d_early -= cell_len;
+    if (d_changing)
         return;
+    Tally& tally = d_opened < d_opening_len ? d_tallies.opening : d_tallies.rest;
+    const float gain = d_setting.gain * d_setting.limit;
+    compare(gain, parts(d_intake.samples() - lag()), parts(d_limited), tally);
+    d_opened += d_intake.on()[-lag()] * step_len;
+}
+
+void Conditioner::round()
+{
+    const uint8_t* on = d_intake.on() - lag();
+    for (ptrdiff_t first = 0; first < step_len; first += cell_len) {
+        if (d_changing) {
+            // Exactly here the level is low enough for the noise of both rounders.
+            if (d_changing == lag() + d_before.lag() - d_after.lag())
+                d_rounder = d_setting.rounder;
+            d_changing -= cell_len;
+        }
+        if (d_early) {
+            d_early -= cell_len;
+        } else if (const size_t count = std::min<size_t>(cell_len, d_held)) {
+            d_rounder.round(d_limited + first, on + first, &d_ready[d_made]);
+            d_made += count;
+            d_held -= count;
+        }
     }
-    d_rounder.round(d_limited, d_intake.on() + first, &d_ready[d_made]);
-    const size_t count = std::min<size_t>(cell_len, d_held);
-    d_made += count;
-    d_held -= count;
 }
 
 void Conditioner::change(const Setting& setting)
@@ -130,6 +151,7 @@ void Conditioner::begin_change()
 {
     d_setting = *d_next;
     d_next.reset();
+    d_canceller.set_rough(d_setting.rough);
     d_changing = lag() + d_before.lag();
     forget();
 }

@@ -8,32 +8,20 @@ namespace gr::smoothofdm::conditioning
 namespace
 {
 
-// Finds each cell's largest power, and returns whether any power is zero.
-VECTORISED bool survey(const float* x, float* loudest)
+// The largest square of an I or a Q in a step, and whether the smallest is zero.
+VECTORISED float survey(const float* x, bool& has_zero)
 {
-    constexpr ptrdiff_t lanes = 8;
-    float least[lanes];
-    std::fill_n(least, lanes, 1.f);
-    for (ptrdiff_t cell = 0; cell < step_cells; cell++, x += cell_parts) {
-        float most[lanes];
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < lanes; i++) {
-            float high = 0, low = least[i];
-#pragma GCC unroll 4
-            for (ptrdiff_t n = 0; n < cell_len; n += lanes) {
-                const float one = power(x + 2 * n, i);
-                high = one > high ? one : high;
-                low = one < low ? one : low;
-            }
-            most[i] = high;
-            least[i] = low;
+    Four most[2] = {}, least[2] = {Four{} + 1, Four{} + 1};
+    for (ptrdiff_t i = 0; i < 2 * step_len; i += 2 * lanes) {
+#pragma GCC unroll 2
+        for (ptrdiff_t j = 0; j < 2; j++) {
+            const Four squares = load(x + i + j * lanes) * load(x + i + j * lanes);
+            most[j] = larger(most[j], squares);
+            least[j] = smaller(least[j], squares);
         }
-        float high = 0;
-        for (const float one : most)
-            high = one > high ? one : high;
-        loudest[cell] = high;
     }
-    return std::count(least, least + lanes, 0.f);
+    has_zero = largest(-smaller(least[0], least[1])) == 0;
+    return largest(larger(most[0], most[1]));
 }
 
 } // namespace
@@ -61,7 +49,9 @@ void Intake::complete()
     uint8_t* on = d_on.now();
     std::fill(x + d_filled, x + step_len, sample());
     std::fill_n(on, step_len, 1);
-    if (!survey(parts(x), d_loudest)) {
+    bool has_zero;
+    d_bound = 2 * survey(parts(x), has_zero);
+    if (!has_zero) {
         d_zeros = 0;
         return;
     }
@@ -72,6 +62,14 @@ void Intake::complete()
             std::fill_n(on + n + 1 - shortest_silence, shortest_silence, 0);
     }
     d_zeros = std::min(zeros, shortest_silence);
+}
+
+float Intake::loudest(ptrdiff_t cell) const
+{
+    float most = 0;
+    for (ptrdiff_t n = 0; n < cell_len; n++)
+        most = std::max(most, power(samples()[cell * cell_len + n]));
+    return most;
 }
 
 void Intake::advance()

@@ -3,7 +3,6 @@
 #include <gnuradio/smoothofdm/conditioner/level_meter.h>
 
 #include <cmath>
-#include <cstring>
 
 namespace gr::smoothofdm::conditioning
 {
@@ -14,16 +13,19 @@ constexpr ptrdiff_t octaves_below = 6; // the typical stretch, for the signal to
 constexpr ptrdiff_t octaves_above = 7; // all but the few loudest, for a glitch
 constexpr size_t most_glitches = 8;
 
-VECTORISED float energy_and_count(const float* x, ptrdiff_t n, float& count)
+// The energy of whole cells, and whether any I or Q is zero.
+VECTORISED float survey(const float* x, ptrdiff_t n, bool& has_zero)
 {
-    float sum = 0, counted = 0;
-#pragma omp simd reduction(+ : sum, counted)
-    for (ptrdiff_t i = 0; i < n; i++) {
-        sum += power(x, i);
-        counted += power(x, i) > 0 ? 1.f : 0.f;
+    Four sums[2] = {}, least = Four{} + 1;
+    for (ptrdiff_t i = 0; i < 2 * n; i += 2 * lanes) {
+        const Four a = load(x + i) * load(x + i),
+                   b = load(x + i + lanes) * load(x + i + lanes);
+        sums[0] += a;
+        sums[1] += b;
+        least = smaller(least, smaller(a, b));
     }
-    count = counted;
-    return sum;
+    has_zero = largest(-least) == 0;
+    return total(sums[0] + sums[1]);
 }
 
 size_t exponent(float power)
@@ -37,17 +39,22 @@ size_t exponent(float power)
 
 LevelMeter::LevelMeter(size_t stretch_len) : d_stretch(stretch_len)
 {
-    require(stretch_len > 0, "a stretch needs samples");
+    require(stretch_len > 0 && stretch_len % cell_len == 0,
+            "a stretch must be whole cells");
 }
 
 void LevelMeter::add(const sample* x, size_t n)
 {
     for (const sample* end = x + n; x < end;) {
         const size_t count = std::min<size_t>(end - x, d_stretch.size() - d_filled);
-        std::copy_n(x, count, &d_stretch[d_filled]);
+        const sample* whole = x;
+        if (count < d_stretch.size()) {
+            std::copy_n(x, count, &d_stretch[d_filled]);
+            whole = d_stretch.data();
+        }
         x += count;
         if ((d_filled += count) == d_stretch.size()) {
-            enter(d_stretch.data(), d_filled, d_octaves);
+            enter(whole, d_filled, d_octaves);
             d_filled = 0;
         }
     }
@@ -55,20 +62,23 @@ void LevelMeter::add(const sample* x, size_t n)
 
 void LevelMeter::enter(const sample* x, size_t n, Octaves& octaves)
 {
-    float count;
-    const float sum = energy_and_count(parts(x), n, count);
+    bool has_zero;
+    const float sum = survey(parts(x), n, has_zero);
+    const size_t count = has_zero ? n - std::count(x, x + n, sample()) : n;
     if (!count || !std::isfinite(sum))
         return;
     Octave& octave = octaves[exponent(sum / count)];
     octave.energy += sum;
-    octave.samples += size_t(count);
+    octave.samples += count;
     octave.stretches++;
 }
 
 LevelMeter::Reading LevelMeter::read() const
 {
     Octaves octaves = d_octaves;
-    enter(d_stretch.data(), d_filled, octaves);
+    std::vector<sample> last_stretch(d_stretch.size());
+    std::copy_n(d_stretch.begin(), d_filled, last_stretch.begin());
+    enter(last_stretch.data(), last_stretch.size(), octaves);
     size_t stretches = 0;
     for (const Octave& octave : octaves)
         stretches += octave.stretches;

@@ -34,6 +34,16 @@ Pulse::Pulse(const std::vector<sample>& shapes, std::vector<Matrix> repairs)
         d_turned.emplace_back(-x.imag(), x.real());
 }
 
+float Pulse::largest_beyond(ptrdiff_t distance) const
+{
+    float most = 0;
+    for (ptrdiff_t i = 0; i < ptrdiff_t(d_shapes.size()); i++) {
+        if (std::abs(i % (2 * d_reach) - d_reach) + 1 >= distance)
+            most = std::max(most, power(d_shapes[i]));
+    }
+    return std::sqrt(most);
+}
+
 void Pulse::subtract(sample amount, ptrdiff_t place, sample* y) const
 {
     const ptrdiff_t row = phase_of(place) * 2 * d_reach;

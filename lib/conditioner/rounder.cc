@@ -2,68 +2,92 @@
 #include <gnuradio/smoothofdm/conditioner/rounder.h>
 
 #include <cmath>
-#include <cstring>
-#include <utility>
 
 namespace gr::smoothofdm::conditioning
 {
 namespace
 {
 
-constexpr ptrdiff_t taps = Rounder::taps, group = Rounder::group;
+constexpr ptrdiff_t taps = Rounder::taps, group = Rounder::group, ahead = taps / group;
+using Spread = Rounder::Spread;
+
+INLINED Two rounded(Two v)
+{
+    return Two{std::rint(v[0]), std::rint(v[1]), std::rint(v[2]), std::rint(v[3])};
+}
+
+// Sample k of four, held twice.
+INLINED Two twice(Four v, ptrdiff_t k)
+{
+    return Two{v[2 * k], v[2 * k + 1], v[2 * k], v[2 * k + 1]};
+}
+
+template <bool real, class Vector, class Rows>
+INLINED void feed(Vector error, const Rows& by, ptrdiff_t first, Vector& sum)
+{
+    sum += error * load<Vector>(by[0] + first);
+    if (!real)
+        sum += swapped(error) * load<Vector>(by[1] + first);
+}
 
 // Each sample waits for the error of the one before, which sets the speed of the whole
-// stage. Only the feedback within a group is on that path. The rest is done with vectors
-// beside it.
-VECTORISED void round_groups(const Rounder::Spread& spread,
-                             const float* filter,
-                             float steps,
-                             const float* in,
-                             float* fed,
-                             float* out)
+// stage. So all that is fed forward stays in registers, and the next sample has one of
+// its own: from one rounding to the next there is only a subtraction and the first tap.
+template <bool real>
+INLINED void
+round_groups(const Spread& spread, float steps, const float* in, float* fed, float* out)
 {
-    for (ptrdiff_t n = 0; n < cell_parts; n += 2 * group) {
-        float error[2 * group];
-#pragma GCC unroll 4
-        for (ptrdiff_t i = 0; i < 2 * group; i += 2) {
-            float re = steps * in[n + i] + fed[n + i];
-            float im = steps * in[n + i + 1] + fed[n + i + 1];
-#pragma GCC unroll 4
-            for (ptrdiff_t k = 0; k < i; k += 2) {
-                const float* tap = filter + i - k - 2;
-                re = re + tap[0] * error[k] - tap[1] * error[k + 1];
-                im = im + tap[1] * error[k] + tap[0] * error[k + 1];
-            }
-            error[i] = (out[n + i] = std::rint(re)) - re;
-            error[i + 1] = (out[n + i + 1] = std::rint(im)) - im;
-        }
-        float* later = fed + n + 2 * group;
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < 2 * taps; i++) {
-            float sum = later[i];
+    Four later[ahead];
 #pragma GCC unroll 8
-            for (ptrdiff_t k = 0; k < 2 * group; k++)
-                sum += error[k] * parts(spread.by[k / 2][k % 2].data())[i];
-            later[i] = sum;
+    for (ptrdiff_t j = 0; j < ahead; j++)
+        later[j] = load(fed + lanes * j);
+    later[0] += steps * load(in);
+    Two next = twice(later[0], 0);
+    for (ptrdiff_t n = 0; n < cell_parts; n += lanes) {
+        Two wanted[] = {next, twice(later[0], 1), twice(later[0], 2), twice(later[0], 3)};
+#pragma GCC unroll 8
+        for (ptrdiff_t j = 0; j < ahead; j++)
+            later[j] = j + 1 < ahead ? later[j + 1] : Four{};
+        if (n + lanes < cell_parts)
+            later[0] += steps * load(in + n + lanes);
+#pragma GCC unroll 4
+        for (ptrdiff_t k = 0; k < group; k++) {
+            const Two whole = rounded(wanted[k]), e = whole - wanted[k];
+            std::memcpy(out + n + 2 * k, &whole, sizeof(sample));
+#pragma GCC unroll 3
+            for (ptrdiff_t j = k + 1; j < group; j++)
+                feed<real>(e, spread.within[j - k - 1], 0, wanted[j]);
+            if (k == group - 1) {
+                next = twice(later[0], 0);
+                feed<real>(e, spread.within[0], 0, next);
+            }
+            const Four error = {e[0], e[1], e[2], e[3], e[0], e[1], e[2], e[3]};
+#pragma GCC unroll 8
+            for (ptrdiff_t j = 0; j < ahead; j++)
+                feed<real>(error, spread.beyond[k], lanes * j, later[j]);
         }
     }
+#pragma GCC unroll 8
+    for (ptrdiff_t j = 0; j < ahead; j++)
+        store(later[j], fed + lanes * j);
+}
+
+VECTORISED void round_cell(
+    const Spread& spread, bool real, float steps, const float* in, float* fed, float* out)
+{
+    if (real)
+        round_groups<true>(spread, steps, in, fed, out);
+    else
+        round_groups<false>(spread, steps, in, fed, out);
 }
 
 // A hair beyond each step, so that a driver that truncates lands on it too. The errors
 // were taken before this saturation, which keeps them small and the loop stable.
 VECTORISED void to_full_scale(float steps, float* x)
 {
-    const float step = (1 + 0x1p-22) / steps;
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < cell_parts; i++)
-        x[i] = std::min(std::max(x[i] * step, -1.f), 1.f);
-}
-
-VECTORISED void next_cell(float* fed)
-{
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < cell_parts; i++)
-        fed[i] = std::exchange(fed[cell_parts + i], 0);
+    const float step = (1 + 0x1p-22f) / steps;
+    for (ptrdiff_t i = 0; i < cell_parts; i += lanes)
+        store(smaller(larger(load(x + i) * step, Four{} - 1), Four{} + 1), x + i);
 }
 
 } // namespace
@@ -71,12 +95,17 @@ VECTORISED void next_cell(float* fed)
 Rounder::Rounder(unsigned steps, const Filters& filters)
     : d_filters(filters), d_steps(steps)
 {
-    for (ptrdiff_t k = 0; k < group; k++) {
-        const ptrdiff_t within = group - 1 - k;
-        for (ptrdiff_t tap = within; tap < taps; tap++) {
-            d_spread.by[k][0][tap - within] = filters[taps][tap];
-            d_spread.by[k][1][tap - within] = filters[taps][tap] * sample(0, 1);
-        }
+    const auto place = [](sample tap, auto& rows, ptrdiff_t n) {
+        rows[0][2 * n] = rows[0][2 * n + 1] = tap.real();
+        rows[1][2 * n] = -(rows[1][2 * n + 1] = tap.imag());
+    };
+    for (ptrdiff_t delay = 1; delay <= taps; delay++) {
+        const sample tap = filters[taps][delay - 1];
+        d_real &= tap.imag() == 0;
+        for (ptrdiff_t k = std::max<ptrdiff_t>(group - delay, 0); k < group; k++)
+            place(tap, d_spread.beyond[k], k + delay - group);
+        for (ptrdiff_t n = 0; n < 2 && delay < group; n++)
+            place(tap, d_spread.within[delay - 1], n);
     }
 }
 
@@ -89,20 +118,16 @@ void Rounder::round(const sample* in, const uint8_t* on, sample* out)
     if (std::memchr(on, 0, cell_len + taps))
         round_beside_silence(in, on, out);
     else
-        round_groups(d_spread,
-                     parts(d_filters[taps].data()),
-                     d_steps,
-                     parts(in),
-                     parts(d_fed.data()),
-                     parts(out));
+        round_cell(d_spread, d_real, d_steps, parts(in), parts(d_fed.data()), parts(out));
     to_full_scale(d_steps, parts(out));
-    next_cell(parts(d_fed.data()));
 }
 
 // Feedback that silence cut off would splash, so the filter shortens as the silence
 // nears.
 void Rounder::round_beside_silence(const sample* in, const uint8_t* on, sample* out)
 {
+    sample fed[cell_len + taps];
+    std::copy_n(d_fed.begin(), taps, fed);
     ptrdiff_t end = 0;
     for (ptrdiff_t n = 0; n < cell_len; n++) {
         out[n] = {};
@@ -110,13 +135,14 @@ void Rounder::round_beside_silence(const sample* in, const uint8_t* on, sample* 
             continue;
         if (end <= n)
             end = std::find(on + n, on + cell_len + taps, 0) - on;
-        const sample wanted = d_steps * in[n] + d_fed[n];
+        const sample wanted = d_steps * in[n] + fed[n];
         out[n] = {std::rint(wanted.real()), std::rint(wanted.imag())};
         const sample error = out[n] - wanted;
         const ptrdiff_t order = std::min(end - n - 1, taps);
         for (ptrdiff_t tap = 0; tap < order; tap++)
-            d_fed[n + 1 + tap] += error * d_filters[order][tap];
+            fed[n + 1 + tap] += error * d_filters[order][tap];
     }
+    std::copy_n(fed + cell_len, taps, d_fed.begin());
 }
 
 } // namespace gr::smoothofdm::conditioning

@@ -7,7 +7,11 @@ from ._kernels import Stream
 
 class Interpolators:
     def __init__(
-        self, halfway: Sequence[float], close: Sequence[Sequence[float]], screen: float
+        self,
+        halfway: Sequence[float],
+        rough: Sequence[float],
+        close: Sequence[Sequence[float]],
+        screen: float,
     ) -> None: ...
 
 class Pulse:
@@ -22,6 +26,7 @@ class Setting:
         gain: float,
         ceiling: float,
         limit: float,
+        rough: bool,
         steps: int,
         filters: Sequence[Sequence[complex]],
     ) -> None: ...

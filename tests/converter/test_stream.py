@@ -63,10 +63,11 @@ def test_a_burst_owes_nothing_to_the_one_before(length):
     assert np.array_equal(whole(stream, SMOOTH[:length]), expected)
 
 
-def test_rounding_is_error_feedback():
+@pytest.mark.parametrize("stopband", [EDGE, [(EDGE, 60)]])
+def test_rounding_is_error_feedback(stopband):
     """Undoing the filter in float64 leaves errors within half a step."""
 
-    choice = choose(NUMEROLOGY, 8, -30)
+    choice = choose(NUMEROLOGY, 8, -30, stopband)
     quiet = SMOOTH[:8000] / 3  # no peak reaches the limit
     noise = (whole(conditioning_stream(choice), quiet) - choice.gain * quiet.astype(complex)) * 127
     taps = choice.equipment.shapings.filters[choice.division.shaping, -1]

@@ -29,10 +29,11 @@ Pulse pulse(const Table<sample>& shapes, const Table<std::complex<double>>& repa
 Setting setting(float gain,
                 float ceiling,
                 float limit,
+                bool rough,
                 unsigned steps,
                 const Rounder::Filters& filters)
 {
-    return {gain, ceiling, limit, Rounder(steps, filters)};
+    return {gain, ceiling, limit, rough, Rounder(steps, filters)};
 }
 
 } // namespace
@@ -42,8 +43,12 @@ PYBIND11_MODULE(_conditioner, m)
     py::module_::import("gnuradio.smoothofdm._kernels");
 
     py::class_<Interpolators>(m, "Interpolators")
-        .def(py::init<std::vector<float>, decltype(Interpolators::close), float>(),
+        .def(py::init<std::vector<float>,
+                      std::vector<float>,
+                      decltype(Interpolators::close),
+                      float>(),
              "halfway"_a,
+             "rough"_a,
              "close"_a,
              "screen"_a);
 
@@ -52,8 +57,13 @@ PYBIND11_MODULE(_conditioner, m)
     py::class_<Fader>(m, "Fader").def(py::init<std::vector<double>>(), "window"_a);
 
     py::class_<Setting>(m, "Setting")
-        .def(
-            py::init(&setting), "gain"_a, "ceiling"_a, "limit"_a, "steps"_a, "filters"_a);
+        .def(py::init(&setting),
+             "gain"_a,
+             "ceiling"_a,
+             "limit"_a,
+             "rough"_a,
+             "steps"_a,
+             "filters"_a);
 
     py::class_<LevelMeter>(m, "LevelMeter")
         .def(py::init<size_t>(), "stretch_len"_a)

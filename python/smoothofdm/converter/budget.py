@@ -7,6 +7,7 @@ import numpy as np
 
 from ..values import Array, decibels
 from .feedback import Shapings
+from .interpolation import Halfway
 from .rounding import steps_of
 
 CRESTS_DB = np.arange(3, 15, 0.02)
@@ -17,10 +18,11 @@ _PEAK_MARGIN = 10 ** (0.7 / 10)
 _NOISE_MARGIN = 10 ** (0.2 / 10)
 
 # Room below full scale: for a peak's estimated height, and so many standard deviations of each
-# random error. It is never less than a large jump needs, whose envelope no short filter finds.
+# random error. A large jump in the signal is such an error too, as no short filter finds its
+# envelope. The room that it needs falls with the filter's reach.
 _FIXED_ROOM = 0.002
 _DEVIATIONS = 5.5
-_LEAST_ROOM = 0.01
+_JUMP_ROOM = 0.25
 
 _FLOAT32_NOISE = 1e-13
 _SAME_LEAKAGE_DB = 0.1
@@ -76,13 +78,13 @@ def divide(
     shapings: Shapings,
     bits: int,
     max_evm_db: float,
-    envelope_error: float,
+    halfway: Halfway,
     excess_db: float = 0,
 ) -> Division:
     """The least leakage within the EVM, and then the most power.
 
     Args:
-        envelope_error: How exactly peaks are found: see `Interpolation`.
+        halfway: The filter that finds the peaks.
         excess_db: The signal needs a limit so much higher than a Gaussian one, for the same error.
     """
     # Each shaping has a row, and each crest factor a column.
@@ -92,8 +94,10 @@ def divide(
         for noise in (shapings.total, shapings.on_carriers, shapings.in_stopband)
     )
     relative = 10 ** (-CRESTS_DB / 10)
-    room = _FIXED_ROOM + _DEVIATIONS * np.sqrt((total + envelope_error**2 * relative) / 2)
-    limit = (1 - room).clip(1e-6, 1 - _LEAST_ROOM)
+    doubt = np.maximum(
+        _DEVIATIONS * halfway.error * np.sqrt(relative / 2), _JUMP_ROOM / len(halfway.taps)
+    )
+    limit = (1 - _FIXED_ROOM - np.hypot(doubt, _DEVIATIONS * np.sqrt(total / 2))).clip(1e-6)
     power = limit**2 * relative * costs.kept / 10 ** (excess_db / 10)
     peak_evm, noise_evm = costs.evm, on_carriers / power + _FLOAT32_NOISE
 

@@ -14,6 +14,7 @@ ROUNDING_NOISE = 1 / 6
 """The power of the error of I and Q together, in steps squared."""
 
 _CARRIER_WEIGHTS = np.logspace(0, -11, 221)
+_LOPSIDED = 2e-3
 _BETWEEN = 0.25  # what is neither carriers nor stop band weighs this much of the carriers
 
 
@@ -38,7 +39,10 @@ def shapings(numerology: Numerology, bands: Bands) -> Shapings:
     carried = carrier_correlation(numerology, lags)
     white = 1.0 * (lags == 0)
     passed = _BETWEEN * (white - stopped) + (1 - _BETWEEN) * carried
-    filters = _levinson(np.vstack([white, stopped + np.outer(_CARRIER_WEIGHTS, passed)]))
+    weights = np.vstack([white, stopped + np.outer(_CARRIER_WEIGHTS, passed)])
+    # A real filter is quicker, and loses nothing that shows if the weight is nearly symmetric.
+    symmetric = abs(stopped.imag).max() < 1e-12 and abs(carried.imag).max() < _LOPSIDED
+    filters = _levinson(weights.real if symmetric else weights)
     longest = filters[:, -1]
 
     def power(correlation: Array) -> Array:

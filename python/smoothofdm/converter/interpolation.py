@@ -14,19 +14,33 @@ PHASES = 8
 
 _CLOSE_TAPS = 12
 _BINS = 2048
-_REACH = 32
+_REACH, _ROUGH_REACH = 36, 12
+_ROUGH_BITS, _ROUGH_ERROR = 8, 0.025
 _HIGHEST_SCREEN = 0.8  # sidelobes sharpen the peaks at a join, however narrow the signal is
+
+
+@dataclass(frozen=True, eq=False)
+class Halfway:
+    """One side of a symmetric filter for the point halfway between two samples."""
+
+    taps: Array
+    error: float
+    """Its RMS error over the signal's RMS, which comes from near half the rate."""
 
 
 @dataclass(frozen=True, eq=False)
 class Interpolation:
     """See ``Interpolators`` in conditioner/envelope.h."""
 
-    halfway: Array
+    halfway: Halfway
+    rough: Halfway
     close: Array
     screen: float
-    error: float
-    """The RMS error of ``halfway`` over the signal's RMS. It comes from near half the rate."""
+
+    def for_bits(self, bits: int) -> Halfway:
+        """The rough filter serves where its error is lost in the room left for rounding noise."""
+        hidden = 0 < bits <= _ROUGH_BITS and self.rough.error < _ROUGH_ERROR
+        return self.rough if hidden else self.halfway
 
 
 def interpolation(numerology: Numerology) -> Interpolation:
@@ -36,9 +50,11 @@ def interpolation(numerology: Numerology) -> Interpolation:
     # The filter is real, so both signs of a frequency share a bin.
     bins = np.rint(abs(np.fft.fftfreq(size, 1)) * 2 * _BINS).astype(int)
     weight = np.sqrt(np.bincount(bins, density) / density.sum())
-    pairs = 2 * np.cos(np.outer(np.linspace(0, np.pi, _BINS + 1), np.arange(_REACH) + 0.5))
-    halfway = np.linalg.lstsq(weight[:, None] * pairs, weight, rcond=None)[0]
-    error = float(np.linalg.norm(weight * (pairs @ halfway - 1)))
+
+    def fitted(reach: int) -> Halfway:
+        pairs = 2 * np.cos(np.outer(np.linspace(0, np.pi, _BINS + 1), np.arange(reach) + 0.5))
+        taps = np.linalg.lstsq(weight[:, None] * pairs, weight, rcond=None)[0]
+        return Halfway(taps, float(np.linalg.norm(weight * (pairs @ taps - 1))))
 
     # In half samples, from each tap to each of the points round the middle one.
     points = (np.arange(PHASES) + 1 - PHASES // 2) * 2 / PHASES
@@ -48,4 +64,4 @@ def interpolation(numerology: Numerology) -> Interpolation:
     # No signal of this bandwidth falls faster than a cosine from its highest peak.
     width = np.ptp(folded(numerology.frequencies, numerology.fft_len)) / numerology.fft_len
     screen = min(np.cos(np.pi * width / 4), _HIGHEST_SCREEN)
-    return Interpolation(halfway, close, float(screen), error)
+    return Interpolation(fitted(_REACH), fitted(_ROUGH_REACH), close, float(screen))

@@ -97,7 +97,11 @@ class Choice:
         division = self.division
         filters = self.equipment.shapings.filters[division.shaping]
         gain, highest = self.gain / division.limit, ceiling(CRESTS_DB[division.crest])
-        return _conditioner.Setting(gain, highest, division.limit, self.steps, filters.tolist())
+        found = self.equipment.interpolation
+        rough = found.for_bits(self.bits) is found.rough
+        return _conditioner.Setting(
+            gain, highest, division.limit, rough, self.steps, filters.tolist()
+        )
 
     def __str__(self) -> str:
         rounding = (

@@ -36,7 +36,12 @@ class Equipment:
         self.shapings = shapings(numerology, bands)
         shapes = pulse_shapes(numerology, bands)
         self._parts = (
-            _conditioner.Interpolators(found.halfway.tolist(), found.close.tolist(), found.screen),
+            _conditioner.Interpolators(
+                found.halfway.taps.tolist(),
+                found.rough.taps.tolist(),
+                found.close.tolist(),
+                found.screen,
+            ),
             _conditioner.Pulse(shapes, repairs(shapes.shape[1] // 2, bands, numerology.fft_len)),
             _conditioner.Fader(fade_window(numerology, bands).tolist()),
         )
@@ -44,8 +49,8 @@ class Equipment:
 
     def divide(self, bits: int, max_evm_db: float, excess_db: float) -> Division:
         """See `converter.budget.divide`."""
-        error = self.interpolation.error
-        return divide(self.costs, self.shapings, bits, max_evm_db, error, excess_db)
+        halfway = self.interpolation.for_bits(bits)
+        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db)
 
     def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
         """A new stream."""
@@ -62,7 +67,7 @@ class Equipment:
         for crest_db in _TRIAL_CRESTS_DB:
             gain = 10 ** (-crest_db / 20)
             plain = np.zeros((TAPS + 1, TAPS)).tolist()
-            stream = self.stream(_conditioner.Setting(gain, ceiling(crest_db), 1, 0, plain))
+            stream = self.stream(_conditioner.Setting(gain, ceiling(crest_db), 1, False, 0, plain))
             output = fft.fft(run_whole(stream, noise)[0], norm="forward") / np.float32(gain)
             kept = np.vdot(spectrum, output).real
             evm = weight @ abs(output - kept * spectrum) ** 2 / kept**2

@@ -17,6 +17,7 @@ struct Setting {
     float gain;    ///< takes the input to the scale on which peaks are brought down to 1
     float ceiling; ///< on that scale: samples above it are faded down before the rounds
     float limit;   ///< takes that scale to the output's, and leaves room for the noise
+    bool rough;    ///< whether that room allows for the shorter interpolator
     Rounder rounder;
 };
 
@@ -72,7 +73,9 @@ private:
     ptrdiff_t lag() const { return d_before.lag() + d_canceller.lag() + d_after.lag(); }
     size_t give(sample* out, size_t room);
     void step();
-    void finish_cell(ptrdiff_t cell);
+    void set_level();
+    void limit();
+    void round();
     void begin_change();
     void start_from_silence();
 
@@ -86,7 +89,7 @@ private:
     Setting d_setting;
     std::optional<Setting> d_next;
     Rounder d_rounder;
-    alignas(64) sample d_limited[cell_len];
+    alignas(64) sample d_limited[step_len];
     ptrdiff_t d_changing = 0; ///< samples until a change has passed through every part
 
     std::vector<sample> d_ready;

@@ -25,6 +25,8 @@ struct Interpolators {
 
     /// One side of a symmetric filter for the point halfway between two samples.
     std::vector<float> halfway;
+    /// A shorter one, for when rounding noise would hide the difference.
+    std::vector<float> rough;
     /// From `close_taps` points half a sample apart, to `phases` points round the sixth
     /// of them, which is the fourth of these.
     std::array<std::array<float, phases>, close_taps> close;
@@ -36,6 +38,9 @@ struct Interpolators {
 class Envelope
 {
 public:
+    /// Peaks this far below 1 are found too.
+    static constexpr float margin = 0.01f;
+
     Envelope(Interpolators filters, ptrdiff_t history);
 
     sample* whole() { return d_whole.now(); }
@@ -45,13 +50,17 @@ public:
     /// How far `interpolate` reads on each side.
     ptrdiff_t reach() const { return d_filters.halfway.size(); }
 
+    void set_rough(bool rough) { d_rough = rough; }
+
     /// Computes `half` from `whole`, for whole cells.
     void interpolate(ptrdiff_t first, ptrdiff_t count);
 
     /// Calls `visit` with each peak above 1 in a cell. It may change the signal.
+    /// Returns how far the rest of the cell lies below 1, at the least.
     template <class Visit>
-    void for_peaks(ptrdiff_t first, Visit visit) const
+    float for_peaks(ptrdiff_t first, Visit visit) const
     {
+        float slack = margin;
         for (uint64_t large = large_points(first); large; large &= large - 1) {
             const int bit = __builtin_ctzll(large);
             const ptrdiff_t point = 2 * (first + bit % cell_len) + bit / cell_len;
@@ -59,7 +68,10 @@ public:
                 continue;
             if (const Peak peak = look_closely(point); peak.height > 1)
                 visit(peak);
+            else
+                slack = std::min(slack, 1 - peak.height);
         }
+        return slack;
     }
 
     void advance();
@@ -77,6 +89,7 @@ private:
     Peak look_closely(ptrdiff_t point) const;
 
     Interpolators d_filters;
+    bool d_rough = false;
     Track<sample> d_whole, d_half;
 };
 

@@ -30,7 +30,9 @@ public:
     /// 0 in silence and 1 elsewhere. The next step may yet silence the last few.
     const uint8_t* on() const { return d_on.now(); }
     /// The largest power of a sample in a cell of this step.
-    float loudest(ptrdiff_t cell) const { return d_loudest[cell]; }
+    float loudest(ptrdiff_t cell) const;
+    /// No sample of this step has more power than this.
+    float bound() const { return d_bound; }
 
     void advance();
     void restart();
@@ -38,7 +40,7 @@ public:
 private:
     Track<sample> d_samples;
     Track<uint8_t> d_on;
-    float d_loudest[step_cells] = {};
+    float d_bound = 0;
     ptrdiff_t d_filled = 0;
     ptrdiff_t d_zeros = shortest_silence; ///< in a row, up to that many
 };

@@ -7,7 +7,7 @@ namespace gr::smoothofdm::conditioning
 
 /// Brings the envelope down to 1, by subtracting a pulse at each peak. A pulse can lift a
 /// neighbour over the limit, so several rounds follow each other along the signal. Each
-/// looks only at the cells that changed since the one before.
+/// looks only at the cells where the pulses since the last look could have done that.
 class PeakCanceller
 {
 public:
@@ -17,6 +17,9 @@ public:
     /// This step. Write the input here, and read the output `lag` earlier.
     sample* signal() { return d_envelope.whole(); }
     ptrdiff_t lag() const { return d_lag; }
+
+    /// Whether to find the envelope with the shorter filter.
+    void set_rough(bool rough) { d_envelope.set_rough(rough); }
 
     /// Works on the step. `on` is 0 where `signal` is silent and must stay so.
     void run(const uint8_t* on);
@@ -28,8 +31,10 @@ public:
     void restart();
 
 private:
-    void cancel(const Peak& peak, const uint8_t* on);
-    uint8_t& changed(ptrdiff_t first) { return d_changed.now()[first / cell_len]; }
+    /// Returns the height of the pulse, or more if it was not the stored one.
+    float cancel(const Peak& peak, const uint8_t* on);
+    void look_at(ptrdiff_t first, const uint8_t* on);
+    float& slack(ptrdiff_t first) { return d_slack.now()[first / cell_len]; }
 
     Pulse d_pulse;
     ptrdiff_t d_margin; ///< how far the interpolation trails the input
@@ -37,7 +42,9 @@ private:
     ptrdiff_t d_stride; ///< between two rounds
     ptrdiff_t d_lag;
     Envelope d_envelope;
-    Track<uint8_t> d_changed;
+    Track<float> d_slack; ///< how far each cell is known to lie below 1; if not, negative
+    std::vector<float>
+        d_tails; ///< the most that a pulse of height 1 adds to the cells round it
 };
 
 } // namespace gr::smoothofdm::conditioning

@@ -19,6 +19,9 @@ public:
     /// How far it spreads on each side.
     ptrdiff_t reach() const { return d_reach; }
 
+    /// Its largest magnitude at least so many samples from its top.
+    float largest_beyond(ptrdiff_t distance) const;
+
     /// y -= amount * pulse, with its top at `place`.
     void subtract(sample amount, ptrdiff_t place, sample* y) const;
 

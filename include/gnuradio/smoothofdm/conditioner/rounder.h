@@ -10,22 +10,25 @@ namespace gr::smoothofdm::conditioning
 {
 
 /// Rounds to a converter's steps, and feeds each error into the samples after it, so that
-/// the noise takes the shape of the feedback filter.
+/// the noise takes the shape of the feedback filter. A real filter takes half the work.
 class Rounder
 {
 public:
     static constexpr ptrdiff_t taps = cell_len;
-    /// Samples are rounded in groups, whose errors are then fed forward together.
+    /// The samples that one vector holds.
     static constexpr ptrdiff_t group = 4;
 
     using Filter = std::array<sample, taps>;
     /// Filter m has m taps, and serves the sample that has only m more before silence.
     using Filters = std::array<Filter, taps + 1>;
 
-    /// What the real and the imaginary part of each error of a group add to the samples
-    /// after that group.
-    struct alignas(64) Spread {
-        Filter by[group][2];
+    /// The longest filter, laid out for vectors. Row 0 multiplies an error's parts as
+    /// they are, and row 1 with I and Q exchanged.
+    struct alignas(32) Spread {
+        /// What each sample of a group adds to those after that group.
+        float beyond[group][2][2 * taps];
+        /// Each of the first taps, for an error that is held twice.
+        float within[group - 1][2][4];
     };
 
     /// Full scale is `steps`. With none, it copies.
@@ -41,9 +44,10 @@ private:
     void round_beside_silence(const sample* in, const uint8_t* on, sample* out);
 
     Spread d_spread = {};
-    alignas(64) std::array<sample, cell_len + taps> d_fed = {}; ///< in steps
+    Filter d_fed = {}; ///< what past errors add to the next samples, in steps
     Filters d_filters;
     float d_steps;
+    bool d_real = true;
 };
 
 } // namespace gr::smoothofdm::conditioning

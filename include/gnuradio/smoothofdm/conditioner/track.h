@@ -28,19 +28,20 @@ class Track
 {
 public:
     explicit Track(ptrdiff_t history, ptrdiff_t step = step_len)
-        : d_history(history), d_step(step), d_now(history), d_items(3 * history + step)
+        : d_history(history), d_step(step), d_now(history),
+          d_lines((laps * history + step) / line_len + 1)
     {
     }
 
-    T* now() { return d_items.data() + d_now; }
-    const T* now() const { return d_items.data() + d_now; }
+    T* now() { return front() + d_now; }
+    const T* now() const { return reinterpret_cast<const T*>(d_lines.data()) + d_now; }
 
     /// Makes this step part of the past.
     void advance()
     {
         d_now += d_step;
-        if (d_now > 3 * d_history) {
-            std::copy(now() - d_history, now(), d_items.data());
+        if (d_now > laps * d_history) {
+            std::copy(now() - d_history, now(), front());
             d_now = d_history;
         }
     }
@@ -49,12 +50,22 @@ public:
     void restart()
     {
         d_now = d_history;
-        std::fill(d_items.data(), now(), T());
+        std::fill(front(), now(), T());
     }
 
 private:
+    static constexpr ptrdiff_t laps = 8; ///< histories between two moves to the front
+
+    /// Cells then begin on cache lines, and no load of a vector straddles two.
+    static constexpr ptrdiff_t line_len = 64 / sizeof(T);
+    struct alignas(64) Line {
+        T items[line_len];
+    };
+
+    T* front() { return reinterpret_cast<T*>(d_lines.data()); }
+
     ptrdiff_t d_history, d_step, d_now;
-    std::vector<T> d_items;
+    std::vector<Line> d_lines;
 };
 
 } // namespace gr::smoothofdm::conditioning
