@@ -261,6 +261,10 @@ def test_bad_input(samples, reason):
         identify(samples)
 
 
+def test_a_mismatch_is_told_at_any_level():
+    assert "no cyclic prefix" in mismatch(1e25 * noise(2000), WIFI)
+
+
 def test_a_few_bad_samples_do_no_harm():
     samples = ofdm(LTE, 50)
     samples[[100, 5000, 9000]] = np.nan, np.inf, 1e30

@@ -73,6 +73,8 @@ def name_offset(offset: float, numerology: Numerology) -> str:
 def _is_converter_noise(samples: Array) -> bool:
     """Whether they are quiet and white. OFDM with any empty bins has neighbours that are alike."""
     samples = samples[abs(samples) < 1e15].astype(complex)
+    if not len(samples):
+        return False
     if len(np.unique(samples.real)) >= _SILENT_STEPS and np.mean(abs(samples) ** 2) >= _SILENCE:
         return False
     samples = samples[samples != 0] if np.mean(samples == 0) > 0.9 else samples
