@@ -50,8 +50,8 @@ Progress CarrierKernel::work(const sample* in, size_t n_in, sample* out, size_t 
     for (size_t at = 0; at < n; at += fft_len, d_layout.advance()) {
         std::copy_n(in + at, fft_len, out + at);
         show(in + at, fft_len);
-        const bool finite = std::isfinite(energy(in + at, fft_len));
-        if (finite) {
+        const bool sound = finite(in + at, fft_len);
+        if (sound) {
             for (size_t k = 0; k < bins.size(); k++)
                 d_carriers[k] = in[at + bins[k]];
             rewrite(d_carriers, d_layout.prefix(), d_follows);
@@ -60,7 +60,7 @@ Progress CarrierKernel::work(const sample* in, size_t n_in, sample* out, size_t 
         } else {
             d_faults |= non_finite;
         }
-        d_follows = finite;
+        d_follows = sound;
     }
     return {n, n, take_faults()};
 }

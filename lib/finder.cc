@@ -121,7 +121,7 @@ Span Finder::as_expected(View& view)
     const size_t reach = d_longest_window / 2 + d_repeats.streak();
     if (view.has(reach)) {
         const size_t loud = until_silence(view, reach, d_repeats.texture().quiet());
-        if (loud && loud + d_repeats.streak() <= reach)
+        if (loud && loud + d_repeats.streak() <= reach && finite(view.x, loud))
             return {Span::window, loud};
     }
 
@@ -178,7 +178,7 @@ Finder::Found Finder::place(const View& view, const Run& run) const
     const bool cut = d_opening && start == 0;
     const bool fills = d_layout.declares(run.end - start) && !(cut && whole && !d_burst);
     const bool slight = whole ? fade <= few && !cut : fade <= d_longest_window;
-    if (fade && (fills || slight) && std::isfinite(energy(view.x + start, fade))) {
+    if (fade && (fills || slight) && finite(view.x + start, fade)) {
         // Its first samples may be lost in the noise.
         for (size_t early = 1; !fills && early <= std::min(start, fade); early++) {
             if (d_layout.declares(run.end - start + early)) {
@@ -193,7 +193,8 @@ Finder::Found Finder::place(const View& view, const Run& run) const
         const size_t length = run.end - run.first, least = d_layout.prefixes().back();
         const bool shortened =
             d_symbols && length < least && length != d_prefix && run.end >= least;
-        start = shortened && fade ? run.end - least : run.first;
+        const bool borrows = shortened && fade && finite(view.x + run.end - least, least);
+        start = borrows ? run.end - least : run.first;
         fade = run.first - start;
     }
     const size_t total = run.end - start, declared = d_layout.nearest_prefix(total);

@@ -6,15 +6,6 @@
 
 namespace gr::smoothofdm
 {
-namespace
-{
-
-bool finite(const std::vector<sample>& x)
-{
-    return std::isfinite(energy(x.data(), x.size()));
-}
-
-} // namespace
 
 Joiner::Joiner(Layout layout,
                std::shared_ptr<const Transition> transition,
@@ -217,13 +208,13 @@ bool Joiner::mend(sample* out, size_t prefix, size_t reach, size_t skip)
 {
     const Transition& transition = *d_transition;
     if (!transition.rank()) {
-        if (!finite(d_jump))
+        if (!finite(d_jump.data(), d_jump.size()))
             return false;
         weighted_add(transition.fade.data(), d_jump.data(), d_jump.size(), out);
         return true;
     }
     transition.analysis.multiply(d_jump.data(), d_weights.data());
-    if (!finite(d_weights))
+    if (!finite(d_weights.data(), d_weights.size()))
         return false;
     if (transition.recursive()) {
         for (size_t i = 0; i < d_weights.size(); i++) {

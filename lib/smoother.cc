@@ -144,7 +144,7 @@ void Smoother::write(const Span& span, const sample* x)
         break_off();
         d_overhang.clear();
         copy(x, n);
-        d_faults |= std::isfinite(energy(x, n)) ? foreign : non_finite;
+        d_faults |= finite(x, n) ? foreign : non_finite;
         // Among symbols, one that is cut off or holds a NaN is no news.
         if (n > d_finder.longest_piece() || !d_witness.has_seen_symbols())
             show(x, n, true);

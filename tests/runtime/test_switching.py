@@ -17,8 +17,10 @@ from support import (
     length_tags,
     plain,
     qam,
+    run,
     samples_of,
     source,
+    tag,
     tags_of,
     through,
     vectors,
@@ -137,3 +139,67 @@ def test_bad_requests_are_logged_and_change_nothing(log):
     seen = []
     wait_until(lambda: seen.extend(log()) or len(seen) == 3)
     assert all("keeping NCSP(order=3)" in line for line in seen)
+
+
+def test_a_request_returns_at_once_and_the_last_wins(monkeypatch):
+    entered, release, designed = threading.Event(), threading.Event(), []
+    design = so.RaisedCosine.design
+
+    def slow_design(self, numerology):
+        designed.append(self.length)
+        entered.set()
+        release.wait(30)
+        return design(self, numerology)
+
+    monkeypatch.setattr(so.RaisedCosine, "design", slow_design)
+    block = so.smoother(so.Numerology(64, 16, range(-9, 19)), so.Plain())
+    block.request_scheme(so.RaisedCosine(2))
+    assert entered.wait(30)
+    for length in range(3, 13):
+        block.request_scheme({"length": length})
+    release.set()
+    wait_until(lambda: block.scheme() == so.RaisedCosine(12))
+    assert designed == [2, 12]
+
+
+@pytest.mark.parametrize("kind", [so.smoother, so.modulator])
+def test_a_tag_changes_two_channels_at_the_same_symbol(kind, log):
+    two_sided = so.TwoSided(max_evm_db=-30)
+    changes = {3: two_sided, 9: so.NCSP(2), 12: two_sided, 16: so.Plain(), 18: so.Optimal()}
+    # A head needs samples that have not left yet, so it waits for the second join.
+    plan = [so.Optimal()] * 4 + [two_sided] * 5 + [so.NCSP(2)] * 4 + [two_sided] * 3
+    plan += [so.Plain()] * 2 + [so.Optimal()] * 4
+    place = LTE.span if kind is so.smoother else int
+    tags = [tag(place(i), "smoothofdm_scheme", repr(scheme)) for i, scheme in changes.items()]
+    for channel, call in enumerate((11, 10**7)):
+        symbols = qam(LTE, len(plan), channel)
+        data = plain(symbols, LTE) if kind is so.smoother else vectors(symbols, LTE)
+        sink = run(data, kind(LTE, so.Optimal()), tags=tags, call=call)
+        assert_agrees(samples_of(sink), reference.transmit(symbols, LTE, plan))
+        assert [offset for offset, _, _ in tags_of(sink)] == list(map(LTE.span, changes))
+    assert not log()
+
+
+@pytest.mark.parametrize("call", [11, 10**7])
+def test_a_tag_changes_its_own_burst_or_from_within_one_the_next(call):
+    schemes = [
+        so.RaisedCosine(4),
+        so.TwoSided(max_evm_db=-30),
+        so.TwoSided(max_evm_db=-30),
+        so.NC(),
+    ]
+    tags = length_tags([320] * 4)
+    tags += [tag(320, "smoothofdm_scheme", repr(schemes[1])), tag(700, "smoothofdm_scheme", "nc")]
+    symbols, block = qam(WIFI, 4), so.burst_smoother(WIFI, schemes[0])
+    sink = run(np.tile(plain(symbols, WIFI), 4), block, tags=tags, call=call)
+    sent = [reference.transmit(symbols, WIFI, scheme, tail=True) for scheme in schemes]
+    assert_agrees(samples_of(sink), np.concatenate(sent))
+    assert [length for _, _, length in tags_of(sink, "packet_len")] == list(map(len, sent))
+
+
+def test_a_scheme_that_would_fail_a_conformance_test_is_noted_once(capfd):
+    block = so.smoother(so.Numerology.preset("lte-5"), so.Optimal())
+    block.set_scheme(so.Optimal(12))
+    (line,) = "".join(capfd.readouterr()).splitlines()
+    assert ":info:" in line
+    assert "256-QAM" in line

@@ -1,6 +1,7 @@
 // The vector arithmetic under every kernel. Instructions are chosen at run time.
 #pragma once
 
+#include <cmath>
 #include <complex>
 #include <cstddef>
 
@@ -12,6 +13,8 @@ using sample = std::complex<float>;
 
 /// The sum of |x|^2. Not finite if any sample is not.
 float energy(const sample* x, size_t n);
+
+inline bool finite(const sample* x, size_t n) { return std::isfinite(energy(x, n)); }
 
 /// The sum of |turn * a - b|^2.
 float distance(const sample* a, const sample* b, size_t n, sample turn);
