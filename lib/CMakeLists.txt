@@ -20,9 +20,10 @@ pkg_check_modules(VOLK REQUIRED IMPORTED_TARGET GLOBAL volk) # for GNU Radio's F
 target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO PkgConfig::VOLK)
 # A complex product need not rescue infinities, which would take a call for each.
 target_compile_options(kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-# Sums may be reordered, so that they vectorise. NaNs and infinities keep their meaning.
+# Sums may be reordered, so that they vectorise. NaNs and infinities keep their meaning. The
+# functions that return whole registers are always inlined, so their ABI does not matter.
 set_source_files_properties(matrix.cc piece_filter.cc vectors.cc PROPERTIES COMPILE_OPTIONS
-    "-O3;-fopenmp-simd;-fassociative-math;-fno-signed-zeros;-fno-trapping-math")
+    "-O3;-Wno-psabi;-fopenmp-simd;-fassociative-math;-fno-signed-zeros;-fno-trapping-math;$<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>")
 
 include(CheckCXXSourceCompiles)
 check_cxx_source_compiles([[

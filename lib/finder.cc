@@ -63,7 +63,10 @@ Span Finder::decide(View& view)
     if (!d_searching) {
         const size_t least = d_last == Span::gap ? few + 1 : d_repeats.streak();
         const size_t zeros =
-            leading_zeros(view.x, std::min(view.size, std::max(least, zeros_at_once)));
+            view.x[0] != sample()
+                ? 0
+                : leading_zeros(view.x,
+                                std::min(view.size, std::max(least, zeros_at_once)));
         if (zeros >= least)
             return {Span::gap, zeros - few};
         view.has(zeros + 1);

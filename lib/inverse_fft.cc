@@ -68,14 +68,18 @@ void InverseFft::execute(const sample* in, sample* out)
 {
     // An out-of-place complex plan leaves its input as it is.
     sample* source = const_cast<sample*>(in);
-    if (d_dc || !aligned(source)) {
+    // For an even size, shifting the input is alternating the output, which is quicker.
+    const size_t dc = d_size % 2 ? d_dc : 0;
+    if (dc || !aligned(source)) {
         source = d_in.get();
-        std::rotate_copy(in, in + d_dc, in + d_size, source);
+        std::rotate_copy(in, in + dc, in + d_size, source);
     }
     sample* target = aligned(out) ? out : d_out.get();
     fftwf_execute_dft(d_plan, fftw(source), fftw(target));
     if (target != out)
-        std::copy_n(target, d_size, out);
+        copy(target, d_size, out);
+    if (dc != d_dc)
+        alternate(out, d_size);
 }
 
 } // namespace gr::smoothofdm

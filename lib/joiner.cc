@@ -106,9 +106,11 @@ bool Joiner::join(sample* symbol, size_t prefix, bool last)
     const sample* body = symbol + prefix;
 
     // The prefix starts `prefix` samples before the periodic body does.
-    read_periodic(body, -ptrdiff_t(prefix + transition.lead), d_jump.data());
-    subtract(d_ending.data(), d_jump.data(), d_jump.size(), d_jump.data());
-    remember(body);
+    exchange(across(body, -ptrdiff_t(prefix)),
+             across(body, fft_len),
+             d_jump.size(),
+             d_ending.data(),
+             d_jump.data());
 
     bool fits = prefix == declared;
     if (transition.recursive()) {
@@ -179,26 +181,22 @@ void Joiner::spend_overhang(sample* out, size_t n)
     d_overhang.erase(d_overhang.begin(), d_overhang.begin() + n);
 }
 
-// The width of a jump from a symbol, continued both ways, `first` samples after its body
-// begins.
-void Joiner::read_periodic(const sample* body, ptrdiff_t first, sample* out) const
+// A symbol, continued both ways, across a join so many samples after its body begins.
+Stretch Joiner::across(const sample* body, ptrdiff_t join) const
 {
     const ptrdiff_t fft_len = d_layout.fft_len();
-    sample turn = 1;
+    ptrdiff_t first = join - d_transition->lead;
+    sample factor = 1;
     for (; first < 0; first += fft_len)
-        turn *= std::conj(d_layout.turn());
+        factor *= std::conj(d_layout.turn());
     for (; first >= fft_len; first -= fft_len)
-        turn *= d_layout.turn();
-    const size_t width = d_transition->width();
-    const size_t run = std::min<size_t>(width, fft_len - first);
-    scale(turn, body + first, run, out);
-    if (run < width)
-        scale(turn * d_layout.turn(), body, width - run, out + run);
+        factor *= d_layout.turn();
+    return {body, size_t(fft_len), size_t(first), factor, d_layout.turn()};
 }
 
 void Joiner::remember(const sample* body)
 {
-    read_periodic(body, d_layout.fft_len() - d_transition->lead, d_ending.data());
+    read_stretch(across(body, d_layout.fft_len()), d_ending.size(), d_ending.data());
 }
 
 // Adds the transition for d_jump from `out` on, and as much of its head as is within
@@ -214,7 +212,8 @@ bool Joiner::mend(sample* out, size_t prefix, size_t reach, size_t skip)
         return true;
     }
     transition.analysis.multiply(d_jump.data(), d_weights.data());
-    if (!finite(d_weights.data(), d_weights.size()))
+    // Every sample of the jump is a term of every weight.
+    if (!std::isfinite(std::norm(d_weights[0])))
         return false;
     if (transition.recursive()) {
         for (size_t i = 0; i < d_weights.size(); i++) {

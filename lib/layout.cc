@@ -33,15 +33,6 @@ Layout::Layout(size_t fft_len,
     d_turn = std::abs(turns) == 0.5 ? -1 : sample(std::polar(1.0, 2 * M_PI * turns));
 }
 
-bool Layout::declares(size_t prefix) const { return nearest_prefix(prefix) == prefix; }
-
-size_t Layout::nearest_prefix(size_t samples) const
-{
-    return *std::find_if(d_distinct.begin(), d_distinct.end() - 1, [&](size_t prefix) {
-        return prefix <= samples;
-    });
-}
-
 size_t Layout::span(size_t symbols) const
 {
     const size_t count = d_pattern.size();

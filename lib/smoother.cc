@@ -120,16 +120,16 @@ void Smoother::write(const Span& span, const sample* x)
         write_symbol(span, x);
         break;
     case Span::continuation:
-        prolong(copy(x, n), n, x + n - d_layout.fft_len());
+        prolong(pass(x, n), n, x + n - d_layout.fft_len());
         break;
     case Span::gap:
         fall_silent();
         d_witness.see_silence(n);
-        spend_overhang(copy(x, n), n);
+        spend_overhang(pass(x, n), n);
         break;
     case Span::window: {
         fall_silent();
-        sample* out = copy(x, n);
+        sample* out = pass(x, n);
         if (!d_overhang.empty()) {
             std::fill_n(out, n, sample());
             d_faults |= own_window;
@@ -143,7 +143,7 @@ void Smoother::write(const Span& span, const sample* x)
     case Span::foreign:
         break_off();
         d_overhang.clear();
-        copy(x, n);
+        pass(x, n);
         d_faults |= finite(x, n) ? foreign : non_finite;
         // Among symbols, one that is cut off or holds a NaN is no news.
         if (n > d_finder.longest_piece() || !d_witness.has_seen_symbols())
@@ -160,7 +160,7 @@ void Smoother::write_symbol(const Span& span, const sample* x)
     if (!d_symbols++)
         d_first_symbol = d_outlet.claimed();
     sample* symbol = claim_symbol(span.prefix);
-    std::copy_n(x, span.length, symbol);
+    copy(x, span.length, symbol);
     if (span.windowed && transition().width()) {
         scale(std::conj(d_layout.turn()), x + d_layout.fft_len(), span.prefix, symbol);
         d_faults |= own_window;
@@ -179,7 +179,7 @@ void Smoother::write_piece(const Span& span, const sample* x)
     const size_t n = span.length;
     fall_silent();
     if (filter.empty()) {
-        spend_overhang(copy(x, n), n);
+        spend_overhang(pass(x, n), n);
         return;
     }
     const size_t size =
@@ -202,7 +202,8 @@ void Smoother::write_piece(const Span& span, const sample* x)
         const float allowed = most_change * d_layout.fft_len() * energy(x, n) / n;
         const float share =
             std::sqrt(allowed / std::max(allowed, energy(early.data(), reach)));
-        scale(share, early.data(), reach, early.data());
+        for (sample& value : early)
+            value *= share;
         d_outlet.add_behind(early.data(), reach);
         for (size_t i = 0; i < size; i++)
             result[i] = result[i] + double(share) * (free[reach + i] - result[i]);
@@ -215,10 +216,10 @@ void Smoother::write_piece(const Span& span, const sample* x)
     d_faults |= filtered;
 }
 
-sample* Smoother::copy(const sample* x, size_t n)
+sample* Smoother::pass(const sample* x, size_t n)
 {
     sample* out = d_outlet.claim(n);
-    std::copy_n(x, n, out);
+    copy(x, n, out);
     return out;
 }
 

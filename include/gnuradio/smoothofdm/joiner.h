@@ -67,7 +67,7 @@ protected:
 
 private:
     void adopt();
-    void read_periodic(const sample* body, ptrdiff_t first, sample* out) const;
+    Stretch across(const sample* body, ptrdiff_t join) const;
     void remember(const sample* body);
     size_t tail_len(size_t plain) const;
     bool mend(sample* out, size_t prefix, size_t reach, size_t skip);

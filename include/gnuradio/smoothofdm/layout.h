@@ -26,10 +26,16 @@ public:
     const std::vector<size_t>& prefixes() const { return d_distinct; }
     size_t longest_symbol() const { return d_fft_len + d_distinct.front(); }
 
-    bool declares(size_t prefix) const;
+    bool declares(size_t prefix) const { return nearest_prefix(prefix) == prefix; }
 
     /// The longest declared prefix within so many samples or, if none is, the shortest.
-    size_t nearest_prefix(size_t samples) const;
+    size_t nearest_prefix(size_t samples) const
+    {
+        auto prefix = d_distinct.begin();
+        while (*prefix > samples && prefix + 1 != d_distinct.end())
+            prefix++;
+        return *prefix;
+    }
 
     /// The prefix of symbol `index` of the pattern.
     size_t prefix_of(size_t index) const { return d_pattern[index % d_pattern.size()]; }

@@ -12,9 +12,9 @@ namespace gr::smoothofdm
 class Matrix
 {
 public:
-    /// The real or the imaginary parts of entries that follow on along the longer side.
-    struct alignas(64) Cell {
-        static constexpr size_t lanes = 16;
+    /// Entries that follow on along the longer side.
+    struct alignas(32) Cell {
+        static constexpr size_t lanes = 8;
         float lane[lanes];
     };
 

@@ -40,7 +40,7 @@ private:
     void write(const Span& span, const sample* x);
     void write_symbol(const Span& span, const sample* x);
     void write_piece(const Span& span, const sample* x);
-    sample* copy(const sample* x, size_t n);
+    sample* pass(const sample* x, size_t n);
 
     Finder d_finder;
     size_t d_preamble_len;

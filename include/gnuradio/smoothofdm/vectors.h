@@ -31,7 +31,31 @@ void add(const sample* x, size_t n, sample* y);
 /// y = a - b.
 void subtract(const sample* a, const sample* b, size_t n, sample* y);
 
-/// y = factor * x.
+/// y = x. It starts sooner than memcpy.
+void copy(const sample* x, size_t n, sample* y);
+
+/// Negates every second sample, which moves a signal by half the sample rate.
+void alternate(sample* x, size_t n);
+
+/// Up to one period of a signal that is `turn` times as large in each period as in the
+/// last.
+struct Stretch {
+    const sample* body; ///< one period
+    size_t period, first;
+    sample factor, turn;
+};
+
+/// y = the stretch.
+void read_stretch(const Stretch& from, size_t n, sample* y);
+
+/// jump = last_ending - opening, and then last_ending = ending.
+void exchange(const Stretch& opening,
+              const Stretch& ending,
+              size_t n,
+              sample* last_ending,
+              sample* jump);
+
+/// y = factor * x. The two may not overlap.
 void scale(sample factor, const sample* x, size_t n, sample* y);
 
 /// y *= x.
