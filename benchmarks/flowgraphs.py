@@ -1,15 +1,15 @@
 """Whole flowgraphs, from a source of random 16-QAM to a null sink."""
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
-from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, digital, fft, gr
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm._kernels import Kernel
 from timing import Rate
 
 KEY = "packet_len"
@@ -24,68 +24,52 @@ def stock(numerology: Any, rolloff: int, key: str = "") -> list[Any]:
     ]
 
 
-def rate(
-    numerology: Any, make: Chain, buffered: int = 0, burst: int = 0, metered: bool = False
-) -> Rate:
-    """A chain's output, with buffers of so many symbols, on bursts of so many symbols."""
+def throughput(make: Chain, metered: Any = None, seconds: float = 0.25) -> Rate:
+    """The output of a chain that begins with its source, perhaps with a meter of a numerology."""
 
     def measure() -> float:
-        # The data fit the cache, so that the source's memory is not what is measured.
-        source = blocks.vector_source_c(_data(numerology), True, numerology.fft_len)
-        chain = [source, *make()]
-        sink = blocks.null_sink(chain[-1].output_signature().sizeof_stream_item(0))
-        if burst:
-            chain.insert(1, blocks.stream_to_tagged_stream(8, numerology.fft_len, burst, KEY))
-        for block in chain if buffered else []:
-            size = block.output_signature().sizeof_stream_item(0) // gr.sizeof_gr_complex
-            block.set_min_output_buffer(0, numerology.span(buffered) // size)
-        top = gr.top_block()
+        chain, top, sink = make(), gr.top_block(), blocks.null_sink(gr.sizeof_gr_complex)
         top.connect(*chain, sink)
         if metered:
-            top.connect(chain[-1], so.spectrum_meter(numerology))
+            top.connect(chain[-1], so.spectrum_meter(metered))
         top.start()
-        time.sleep(0.05)
+        time.sleep(0.15)
         first, start = sink.nitems_read(0), time.perf_counter()
-        time.sleep(0.25)
-        count, seconds = sink.nitems_read(0) - first, time.perf_counter() - start
+        time.sleep(seconds)
+        count, spent = sink.nitems_read(0) - first, time.perf_counter() - start
         top.stop()
         top.wait()
-        return count / seconds
+        return count / spent
 
     return measure
 
 
-def tuned(numerology: Any, make: Chain) -> Rate:
-    """`rate`, with the buffers that suit this chain best."""
-    rates = [rate(numerology, make, symbols) for symbols in (16, 32, 64, 128, 256)]
-    return max(rates, key=lambda measure: measure() + measure())
+def feed(numerology: Any, burst: int = 0) -> list[Any]:
+    """Vectors, in bursts of so many. A stock block keeps our large buffer from the source."""
+    size = numerology.fft_len
+    # The data fit the cache, so that the source's memory is not what is measured.
+    source = blocks.vector_source_c(_data(numerology), True, size)
+    if burst:
+        return [source, blocks.stream_to_tagged_stream(gr.sizeof_gr_complex, size, burst, KEY)]
+    return [source, blocks.copy(gr.sizeof_gr_complex * size)]
 
 
-def source_alone(numerology: Any) -> Rate:
-    """The most that the source can feed."""
-    vectors = rate(numerology, list, buffered=128)
-    return lambda: vectors() * numerology.period / len(numerology.prefixes)
+@contextmanager
+def busy_thread() -> Iterator[None]:
+    """A Python thread that never lets go of the GIL by itself."""
+    done = threading.Event()
 
+    def spin() -> None:
+        while not done.is_set():
+            sum(range(1000))
 
-def shares(numerology: Any, scheme: Any) -> list[float]:
-    """A modulator's ns for each sample: in its kernel, in its Python, and between calls."""
-    spent = {"kernel": 0.0, "call": 0.0}
-    block = so.modulator(numerology, scheme)
-
-    def timed(name: str, function: Any) -> Any:
-        def wrapper(*arguments: Any) -> Any:
-            start = time.perf_counter()
-            result = function(*arguments)
-            spent[name] += time.perf_counter() - start
-            return result
-
-        return wrapper
-
-    block.handle_general_work = timed("call", block.handle_general_work)
-    with mock.patch.object(Kernel, "work", timed("kernel", Kernel.work)):
-        total = 1e9 / rate(numerology, lambda: [block])()
-    kernel, call = (1e9 * seconds / block.nitems_written(0) for seconds in spent.values())
-    return [kernel, call - kernel, total - call]
+    thread = threading.Thread(target=spin)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 def queued(numerology: Any, make: Chain) -> int:

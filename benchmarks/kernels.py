@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 import timeit
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,25 +30,40 @@ def bare_fftw(numerology: Any) -> Rate:
     return _rate(lambda: library.modulate(*arguments), len(samples))
 
 
-def modulator(numerology: Any, scheme: Any) -> Rate:
-    """The modulator's kernel, shifting its input as the block does by default."""
-    vectors, samples = _batch(numerology)
-    kernel, source = engine.modulating_stream(numerology, scheme, shift=True), vectors.ravel()
-    return _rate(lambda: kernel.work(source, samples), len(samples))
+def modulator(numerology: Any, scheme: Any, shift: bool = True) -> Rate:
+    """The modulator's stream. The block shifts its input by default."""
+    vectors, samples = _batch(numerology, shift)
+    stream, source = engine.modulating_stream(numerology, scheme, shift), vectors.ravel()
+    return _rate(lambda: stream.work(source, samples), len(samples))
 
 
-def smoother(numerology: Any, scheme: Any) -> Rate:
-    """The smoother's kernel."""
-    _, source = _batch(numerology)
-    kernel, target = engine.smoothing_stream(numerology, scheme), _aligned(source)
-    return _rate(lambda: kernel.work(source, target), len(source))
+def smoother(numerology: Any, scheme: Any, source: Any = None) -> Rate:
+    """The smoother's stream, on plain symbols or on other samples."""
+    samples = _batch(numerology)[1] if source is None else _aligned(source.astype(np.complex64))
+    stream, target = engine.smoothing_stream(numerology, scheme), _aligned(np.tile(samples, 2))
+    return _rate(lambda: stream.work(samples, target), len(samples))
 
 
-def _batch(numerology: Any) -> tuple[Any, Any]:
+def hard_inputs(numerology: Any) -> dict[str, Any]:
+    """What makes the smoother search."""
+    rng, count = np.random.default_rng(0), BATCH_SAMPLES
+    noise = rng.normal(size=2 * count).view(complex)
+    symbols = so.analysis.random_qam((20, len(numerology.carriers)))
+    burst = so.modulate(symbols, numerology, so.RaisedCosine(2), tail=True)
+    other = replace(numerology, offset=0.25)
+    return {
+        "noise": noise,
+        "a tone": np.exp(2j * np.pi * np.arange(count) / 16),
+        "an undeclared offset": _batch(other)[1],
+        "windowed bursts with gaps": np.tile(np.pad(burst, (0, 500)), count // len(burst)),
+    }
+
+
+def _batch(numerology: Any, shift: bool = True) -> tuple[Any, Any]:
     count = max(BATCH_SAMPLES // numerology.period, 2) * len(numerology.prefixes)
     symbols = so.analysis.random_qam((count, len(numerology.carriers)))
     samples = so.modulate(symbols, numerology, so.Plain())
-    return _aligned(numerology.vectors(symbols, shift=True)), _aligned(samples)
+    return _aligned(numerology.vectors(symbols, shift)), _aligned(samples)
 
 
 def _aligned(array: Any) -> Any:
@@ -59,7 +75,7 @@ def _aligned(array: Any) -> Any:
 
 
 def _rate(call: Callable[[], object], samples: int) -> Rate:
-    return lambda: 100 * samples / timeit.timeit(call, number=100)
+    return lambda: 30 * samples / timeit.timeit(call, number=30)
 
 
 @cache

@@ -1,20 +1,21 @@
 """Prints the tables of docs/performance.md. Arguments name the tables; the default is all."""
 
 import resource
-import statistics
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import flowgraphs
 import kernels
-from flowgraphs import KEY, rate, stock
+from flowgraphs import KEY, busy_thread, feed, stock, throughput
+from gnuradio import blocks, gr
 from gnuradio import smoothofdm as so
-from timing import Comparison, compare, print_header, print_row
+from timing import Comparison, Rate, compare, in_turns, print_header, print_row
+from transmitters import TRANSMITTERS, paced_cost
 
-SCHEMES = so.LowInterference(), so.Optimal()
-SYSTEMS = {name: so.Numerology.preset(name) for name in ("paper", "lte-20")}
+LTE, WIFI = so.Numerology.preset("lte-20"), so.Numerology.preset("wifi")
 
 
 def design() -> None:
@@ -22,7 +23,7 @@ def design() -> None:
     print_header("Designing Optimal()", "System", "Carriers", "Length", "Seconds", "Peak memory")
     long_prefix = so.Numerology(32768, 2048, range(-13500, 13500))
     for name, system in (
-        ("lte-20", SYSTEMS["lte-20"]),
+        ("lte-20", LTE),
         ("dvbt2-32k", so.Numerology.preset("dvbt2-32k")),
         ("32768 + 2048", long_prefix),
     ):
@@ -33,93 +34,98 @@ def design() -> None:
         print_row(name, len(system.carriers), length, f"{seconds:.2f}", f"{peak:.0f} MB")
 
 
-def _against_stock(system: Any, scheme: Any) -> Iterator[Comparison]:
-    def pair() -> list[Any]:
-        return stock(system, rolloff=scheme.samples(system))
-
-    modulator = rate(system, lambda: [so.modulator(system, scheme)])
-    smoother = rate(system, lambda: [*stock(system, 0), so.smoother(system, scheme)])
-    yield compare(modulator, rate(system, pair), 15)
-    yield compare(modulator, flowgraphs.tuned(system, pair), 15)
-    yield compare(smoother, rate(system, pair), 15)
-
-
-def _against_fftw(system: Any, scheme: Any) -> Iterator[Comparison]:
-    for kernel in (kernels.modulator, kernels.smoother):
-        yield compare(kernel(system, scheme), kernels.bare_fftw(system), 61)
+def transmitters() -> None:
+    header = "Ending", "Leakage", "MS/s", "Speed", "Paced, ns", "CPU"
+    for transmitter in TRANSMITTERS:
+        radio, chains = transmitter.radio_rate, transmitter.chains()
+        print_header(f"{transmitter.name}, paced at {radio / 1e6:.4g} MS/s", *header)
+        speeds = in_turns({name: throughput(make) for name, make in chains.items()}, 7)
+        costs = in_turns({name: partial(paced_cost, c, radio) for name, c in chains.items()}, 5)
+        for name, make in chains.items():
+            speed, cost, leakage = speeds[name], costs[name], transmitter.leakage(make())
+            cells = f"{speed.ours / 1e6:.0f}", f"{speed.ratio:.2f}x", f"{1e9 * cost.ours:.1f}"
+            print_row(name, f"{leakage:.0f} dB", *cells, f"{cost.ratio:.2f}x")
 
 
-def _table(title: str, measure: Callable[[Any, Any], Iterator[Comparison]], *rows: str) -> None:
-    cases = [(name, scheme) for name in SYSTEMS for scheme in SCHEMES]
-    print_header(title, "", *(f"{name}, {type(scheme).__name__}" for name, scheme in cases))
-    columns = [measure(SYSTEMS[name], scheme) for name, scheme in cases]
-    for row in rows:
-        print_row(row, *map(next, columns))
+def _against_stock(system: Any, burst: int) -> list[Comparison]:
+    scheme, key = so.Optimal(), KEY if burst else ""
+
+    def smoother() -> Any:
+        return so.burst_smoother(system, scheme) if burst else so.smoother(system, scheme)
+
+    def rate(make: Callable[[], list[Any]]) -> Rate:
+        return throughput(lambda: [*feed(system, burst), *make()])
+
+    pair = rate(lambda: stock(system, scheme.samples(system), key))
+    scaled = rate(lambda: [*stock(system, 0, key), blocks.multiply_const_cc(1)])
+    return [
+        compare(rate(lambda: [so.modulator(system, scheme, len_tag_key=key)]), pair, 11),
+        compare(rate(lambda: [*stock(system, 0, key), smoother()]), scaled, 11),
+    ]
 
 
-def streams() -> None:
-    _table(
-        "Flowgraphs: the ratio (our MS/s / theirs)",
-        _against_stock,
-        "`modulator` / stock pair",
-        "`modulator` / stock pair, buffers tuned",
-        "stock pair and `smoother` / stock pair",
-    )
+def pairs() -> None:
+    title = "Behind one stock block: the ratio (our MS/s / theirs)"
+    print_header(title, "Signal", "`modulator` / stock pair", "smoother / `multiply_const_cc`")
+    print_row("`lte-20`", *_against_stock(LTE, 0))
+    print_row("802.11 bursts of 20 symbols", *_against_stock(WIFI, 20))
+
+
+def busy() -> None:
+    burst = so.modulate(so.analysis.random_qam((20, 52)), WIFI, so.Plain()).tolist()
+
+    def rate(make: Callable[[], Any], tagged: bool) -> str:
+        def chain() -> list[Any]:
+            tagger = blocks.stream_to_tagged_stream(8, 1, len(burst), KEY)
+            return [blocks.vector_source_c(burst, True), *[tagger] * tagged, make()]
+
+        with busy_thread():
+            return f"{throughput(chain, seconds=2)() / 1e6:.1f}"
+
+    print_header("Beside a busy Python thread, on 802.11", "Block", "MS/s")
+    print_row("`multiply_const_cc`", rate(lambda: blocks.multiply_const_cc(1), False))
+    print_row("`smoother`", rate(lambda: so.smoother(WIFI, so.Optimal()), False))
+    print_row("`burst_smoother`", rate(lambda: so.burst_smoother(WIFI, so.Optimal()), True))
 
 
 def kernel() -> None:
-    _table("Kernels, over bare FFTW", _against_fftw, "modulator's kernel", "smoother's kernel")
+    title = "The streams alone, over bare FFTW (LTE's proportions, Optimal)"
+    print_header(title, "FFT", "Bare FFTW, ns", "Modulator", "The same, not shifting", "Smoother")
+    for size in (64, 256, 1024, 2048, 4096, 32768):
+        system = so.Numerology(size, size // 16, range(-size * 75 // 256, size * 75 // 256))
+        system, scheme = WIFI if size == 64 else system, so.Optimal()
+        rates = {
+            "FFTW": kernels.bare_fftw(system),
+            "modulator": kernels.modulator(system, scheme),
+            "unshifted": kernels.modulator(system, scheme, shift=False),
+            "smoother": kernels.smoother(system, scheme),
+        }
+        fftw, *found = in_turns(rates, 31).values()
+        print_row(size, f"{1e9 / fftw.ours:.2f}", *(f"{one.ratio:.2f}x" for one in found))
 
 
-def profile() -> None:
-    system, scheme = SYSTEMS["paper"], so.LowInterference()
-    title = "The modulator's thread, in ns for each sample (paper, LowInterference)"
-    print_header(title, "Kernel", "Python", "Scheduler", "Bare FFTW", "The source's thread")
-    others = kernels.bare_fftw(system), flowgraphs.source_alone(system)
-    rounds = [
-        (*flowgraphs.shares(system, scheme), *(1e9 / other() for other in others))
-        for _ in range(15)
-    ]
-    print_row(*(f"{statistics.median(column):.2f}" for column in zip(*rounds, strict=True)))
+def search() -> None:
+    systems = {"`wifi`": WIFI, "`lte-20`": LTE, "`paper`": so.Numerology.preset("paper")}
+    print_header("The smoother's stream while it searches, over bare FFTW", "Input", *systems)
+    inputs = {system: kernels.hard_inputs(system) for system in systems.values()}
+    for name in inputs[WIFI]:
+        found = (
+            compare(kernels.smoother(s, so.Optimal(), x[name]), kernels.bare_fftw(s), 9)
+            for s, x in inputs.items()
+        )
+        print_row(name, *(f"{one.ratio:.2f}x" for one in found))
 
 
 def meter() -> None:
-    system = SYSTEMS["lte-20"]
-
     def chain() -> list[Any]:
-        return [so.modulator(system, so.Optimal())]
+        return [*feed(LTE), so.modulator(LTE, so.Optimal())]
 
     print_header("The meter beside a null sink, lte-20", "With / without")
-    print_row(compare(rate(system, chain, metered=True), rate(system, chain), 9))
-
-
-def bursts() -> None:
-    wifi = so.Numerology.preset("wifi")
-
-    def against_stock(scheme: Any) -> Comparison:
-        ours = rate(wifi, lambda: [so.modulator(wifi, scheme, len_tag_key=KEY)], burst=20)
-        return compare(
-            ours, rate(wifi, lambda: stock(wifi, scheme.samples(wifi), KEY), burst=20), 9
-        )
-
-    print_header("802.11 bursts of 20 symbols", "", *(type(s).__name__ for s in SCHEMES))
-    print_row("`modulator` / stock tagged pair", *map(against_stock, SCHEMES))
-
-
-def scaling() -> None:
-    title = "The modulator's kernel, in ns for each sample (LTE's proportions)"
-    print_header(title, "FFT", "Bare FFTW", *(type(scheme).__name__ for scheme in SCHEMES))
-    for size in (64, 256, 1024, 4096, 16384, 32768):
-        system = so.Numerology(size, size // 16, range(-size * 75 // 256, size * 75 // 256))
-        found = [
-            compare(kernels.modulator(system, s), kernels.bare_fftw(system), 9) for s in SCHEMES
-        ]
-        cells = (f"{1e9 / one.ours:.2f} ({1 / one.ratio:.2f}x)" for one in found)
-        print_row(size, f"{1e9 / found[0].theirs:.2f}", *cells)
+    print_row(compare(throughput(chain, metered=LTE), throughput(chain), 9))
 
 
 def latency() -> None:
-    system = SYSTEMS["lte-20"]
+    system = LTE
 
     def bounded() -> list[Any]:
         block = so.modulator(system, so.Optimal())
@@ -137,12 +143,14 @@ def latency() -> None:
         ("`modulator`, Max Output Buffer 16384", bounded),
     ):
         full = flowgraphs.queued(system, make) / system.sample_rate
-        idle, speed = flowgraphs.transit(system, make), rate(system, make)()
+        idle = flowgraphs.transit(system, make)
+        speed = throughput(partial(lambda make: [*feed(system), *make()], make))()
         print_row(name, f"{1e6 * idle:.0f} us", f"{1e3 * full:.1f} ms", f"{speed / 1e6:.0f}")
 
 
 if __name__ == "__main__":
-    tables = design, streams, kernel, bursts, profile, scaling, latency, meter
+    gr.logging().set_default_level(gr.log_levels.warn)
+    tables = design, transmitters, pairs, busy, kernel, search, latency, meter
     for table in tables:
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -1,7 +1,7 @@
 """Ratios of speed, taken in turns so that both sides meet the same machine."""
 
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 Rate = Callable[[], float]
@@ -22,7 +22,16 @@ class Comparison:
 
 def compare(ours: Rate, theirs: Rate, rounds: int) -> Comparison:
     """The median of the ratios, and of each rate."""
-    pairs = [(ours(), theirs()) for _ in range(rounds)]
+    return _medians((ours(), theirs()) for _ in range(rounds))
+
+
+def in_turns(measures: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, Comparison]:
+    """Each against the first."""
+    rows = [[measure() for measure in measures.values()] for _ in range(rounds)]
+    return {name: _medians((row[i], row[0]) for row in rows) for i, name in enumerate(measures)}
+
+
+def _medians(pairs: Iterable[tuple[float, float]]) -> Comparison:
     return Comparison(*map(statistics.median, zip(*((a / b, a, b) for a, b in pairs), strict=True)))
 
 
