@@ -22,7 +22,7 @@ class amplifier(Block, gr.sync_block):
 
     def __init__(self, backoff_db: float = 10) -> None:
         self._backoff_db = finite_number("backoff_db", backoff_db)
-        self._energy, self._count = 0.0, 0.0
+        self._sums = np.zeros((2, 1))
         super().__init__("amplifier", 1, 1, BATCH_SAMPLES)
 
     def set_backoff_db(self, backoff_db: float) -> None:
@@ -36,12 +36,18 @@ class amplifier(Block, gr.sync_block):
         count = min(len(input_items[0]), len(output_items[0]))
         samples = input_items[0][:count]
         with np.errstate(all="ignore"):
-            powers = abs(samples) ** 2
-            powers = powers[np.isfinite(powers) & (powers > 0)]
-            kept = np.exp(-len(powers) / _AVERAGED_SAMPLES)
-            self._energy = kept * self._energy + powers.sum(dtype=float)
-            self._count = kept * self._count + len(powers)
-            power = self._energy / self._count if self._count else 1.0
-            output_items[0][:count] = rapp(samples, self._backoff_db, power=power)
+            rms = np.sqrt(self._running_power(abs(samples).astype(float) ** 2))
+            output_items[0][:count] = rms * rapp(samples / rms, self._backoff_db, power=1)
         self.consume_each(count)
         return count
+
+    def _running_power(self, powers: Array) -> Array:
+        """The mean up to each sample, without silence and NaNs, however the input is cut."""
+        from scipy.signal import lfilter
+
+        on, means = np.isfinite(powers) & (powers > 0), np.ones(len(powers))
+        if on.any():
+            terms, kept = [powers[on], np.ones(np.count_nonzero(on))], 1 - 1 / _AVERAGED_SAMPLES
+            (energy, count), self._sums = lfilter([1], [1, -kept], terms, zi=self._sums)
+            means[on] = energy / count
+        return means
