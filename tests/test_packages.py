@@ -14,6 +14,21 @@ from support import ROOT
 # As a user's shell has it: nothing points at the build tree.
 CLEAN = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
 BLOCKS = {path.name.removesuffix(".in") for path in ROOT.glob("grc/*.yml*")}
+EVERY_STAGE = """if True:
+    import sys
+    import gnuradio
+    gnuradio.__path__.insert(0, sys.argv[1])
+    from gnuradio import blocks, gr, smoothofdm as so
+    assert so.__file__.startswith(sys.argv[1])
+    lte, top, sink = so.Numerology.preset("lte-1.4"), gr.top_block(), blocks.file_sink(8, "in.cf32")
+    plain, receiver = so.modulator(lte, so.Plain()), so.qam_receiver(lte)
+    top.connect(so.qam_source(lte), blocks.head(8 * 128, 700), plain, sink)
+    top.connect(
+        plain, so.smoother(lte, so.TwoSided()), so.conditioner(lte, 8), so.amplifier(12), receiver
+    )
+    top.run()
+    assert -35 < receiver.figures()["evm_db"] < -22
+"""
 
 
 def run(*command, cwd, status=0, **environment):
@@ -28,6 +43,15 @@ def check(prefix, cwd):
     assert {path.name for path in prefix.glob("share/gnuradio/grc/blocks/*")} == BLOCKS
     assert (prefix / "share/gnuradio/examples/smoothofdm/live_demo.grc").is_file()
     assert "Optimal" in run(prefix / "bin/smoothofdm", "demo", "--headless", cwd=cwd)
+
+    # The program finds the package as the command does.
+    (package,) = prefix.glob("**/gnuradio/smoothofdm/__init__.py")
+    python = prefix / "bin/python" if (prefix / "bin/python").exists() else sys.executable
+    run(python, "-c", EVERY_STAGE, package.parent.parent, cwd=cwd)
+    command = prefix / "bin/smoothofdm"
+    assert "lte-1.4" in run(command, "identify", "in.cf32", cwd=cwd)
+    assert "700 symbols" in run(command, "smooth", "in.cf32", "out.cs8", "--max-evm=-30", cwd=cwd)
+    assert "leakage" in run(command, "measure", "out.cs8", cwd=cwd)
 
 
 @pytest.fixture
