@@ -6,7 +6,10 @@ Every module of the package can then be imported, and whatever needs no flowgrap
 import os
 import sys
 from pathlib import Path
+from pkgutil import extend_path
 from types import ModuleType
+
+__path__ = extend_path(__path__, __name__)
 
 MODULES = ("analog", "blocks", "channels", "digital", "dtv", "fft", "filter", "gr")
 
