@@ -114,10 +114,9 @@ def test_dvbt_decodes_from_8_bits(log):
     top.run()
 
     dvbt, power = so.Numerology.preset("dvbt-2k"), float(np.mean(abs(samples_of(plain)) ** 2))
-    # This receiver times itself by the prefix. With noise, it slips if a quarter of that is used.
-    chain = so.smoother(dvbt, so.Optimal(8)), so.conditioner(dvbt, 8, input_power=power)
+    chain = so.smoother(dvbt, so.TwoSided()), so.conditioner(dvbt, 8, input_power=power)
     sent = through(samples_of(plain), *chain, *as_a_hackrf_gets_them())
-    assert reference.leakage_db(sent, 2048, 896) > 55
+    assert reference.leakage_db(sent, 2048, 896) > 100
 
     # The first symbols, sent while the interleaver fills, must not lower the level of the rest.
     assert so.analysis.crest_db(samples_of(plain)) > 25
