@@ -11,6 +11,7 @@ add_library(kernels STATIC
     outlet.cc
     piece_filter.cc
     repeats.cc
+    search.cc
     smoother.cc
     transition.cc
     vectors.cc

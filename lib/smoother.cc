@@ -146,7 +146,7 @@ void Smoother::write(const Span& span, const sample* x)
         pass(x, n);
         d_faults |= finite(x, n) ? foreign : non_finite;
         // Among symbols, one that is cut off or holds a NaN is no news.
-        if (n > d_finder.longest_piece() || !d_witness.has_seen_symbols())
+        if (n > longest_piece(d_layout) || !d_witness.has_seen_symbols())
             show(x, n, true);
         break;
     }

@@ -168,6 +168,7 @@ VECTORISED void subtract(const sample* a, const sample* b, size_t n, sample* y)
 
 VECTORISED void weighted_add(const float* weights, const sample* x, size_t n, sample* y)
 {
+#pragma omp simd // or the rounding would depend on how near the arrays lie
     for (size_t i = 0; i < n; i++)
         y[i] += weights[i] * x[i];
 }
