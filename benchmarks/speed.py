@@ -149,7 +149,8 @@ def latency() -> None:
 
 
 if __name__ == "__main__":
-    gr.logging().set_default_level(gr.log_levels.warn)
+    # GNU Radio remarks on the sizes of gr-dtv's vectors at every start, in the midst of a table.
+    gr.logging().set_default_level(gr.log_levels.err)
     tables = design, transmitters, pairs, busy, kernel, search, latency, meter
     for table in tables:
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:

@@ -2,6 +2,7 @@
 
 import ctypes
 import threading
+import time
 import traceback
 from types import SimpleNamespace
 from typing import Any
@@ -15,6 +16,9 @@ from . import lifetime
 
 # A call costs tens of microseconds in Python, so it should move many samples.
 BATCH_SAMPLES = 1 << 17
+
+# When small calls follow each other this closely, the input is given so long to gather.
+_CLOSE_SECONDS, _GATHERING_SECONDS = 3e-4, 5e-4
 
 _WORK_DONE = -1
 _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -46,6 +50,7 @@ class Block(gr.gateway.gateway_block):
         self._in_vlen, self._out_vlen = in_vlen, out_vlen
         self._batch, self._rate = batch, rate
         self._max_output_buffer = -1
+        self._last_call = 0.0
         self._said: set[str] = set()
         self._entered: dict[int, int] = {}
         # Blocks have a logger of their own only from GNU Radio 3.10.5.
@@ -111,14 +116,28 @@ class Block(gr.gateway.gateway_block):
         if lifetime.exiting:
             return _WORK_DONE
         self.gateway.set_output_multiple(1)
+        if self._trickles(ninput_items[0], noutput_items):
+            self._last_call = 0
+            time.sleep(_GATHERING_SECONDS * self._batch * (self._out_vlen or 1) / BATCH_SAMPLES)
+            return 0
         try:
             sources = [_view(inputs[0], ninput_items[0], self._in_vlen)]
             targets = [_view(output, noutput_items, self._out_vlen) for output in outputs]
-            return int(self.work(sources, targets))
+            produced = int(self.work(sources, targets))
+            self._last_call = time.monotonic()
+            return produced
         except Exception:
             # An exception would kill this thread alone, and the flowgraph would wait for ever.
             self.log.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
             return _WORK_DONE
+
+    def _trickles(self, ninput_items: int, noutput_items: int) -> bool:
+        """Whether a little input has come straight after the last, as from a stock block."""
+        little = min(self._batch // 4, noutput_items if self._out_vlen else self._batch)
+        return (
+            0 < ninput_items * self._rate[0] < little * self._rate[1]
+            and time.monotonic() - self._last_call < _CLOSE_SECONDS
+        )
 
     def _ask_for_input_buffer(self) -> None:
         """Pose as a decimator until `start`, so that the buffer before this block is large.
