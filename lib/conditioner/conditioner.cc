@@ -29,6 +29,15 @@ compare(float gain, const float* in, const float* out, Conditioner::Tally& tally
     }
 }
 
+// A neighbouring block's buffer lies in another core's cache. It can come while a step
+// runs.
+template <bool to_write>
+void prefetch(const sample* x, size_t n)
+{
+    for (size_t i = 0; i < std::min<size_t>(n, step_len); i += 64 / sizeof(sample))
+        __builtin_prefetch(x + i, to_write, 2);
+}
+
 } // namespace
 
 Conditioner::Conditioner(const Interpolators& filters,
@@ -60,6 +69,8 @@ Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_
         d_held += count;
         d_burst += count;
         if (!d_intake.room()) {
+            prefetch<false>(in + done.consumed, n_in - done.consumed);
+            prefetch<true>(out + done.produced, n_out - done.produced);
             step();
             done.produced += give(out + done.produced, n_out - done.produced);
         }

@@ -16,7 +16,7 @@ _CLOSE_TAPS = 12
 _BINS = 2048
 _REACH, _ROUGH_REACH = 36, 12
 _ROUGH_BITS, _ROUGH_ERROR = 8, 0.025
-_HIGHEST_SCREEN = 0.8  # sidelobes sharpen the peaks at a join, however narrow the signal is
+_HIGHEST_SCREEN = 0.84  # sidelobes sharpen the peaks at a join, however narrow the signal is
 
 
 @dataclass(frozen=True, eq=False)
