@@ -8,6 +8,8 @@ namespace gr::smoothofdm::conditioning
 namespace
 {
 
+constexpr float loud_limit = 0.985f;
+
 VECTORISED void
 compare(float gain, const float* in, const float* out, Conditioner::Tally& tally)
 {
@@ -118,16 +120,24 @@ void Conditioner::set_level()
 void Conditioner::limit()
 {
     const sample* cancelled = d_canceller.signal() - d_canceller.lag() - d_after.lag();
+    // A loud input stays near the limit, where every error in its envelope would show. It
+    // gets more room, and so do the steps beside it, in which silence may hide how loud
+    // it is.
+    const float gain = d_setting.gain, usual = d_setting.limit;
+    const sample* next_step = d_intake.samples() - lag() + d_after.lag() + step_len;
+    const bool loud =
+        energy(next_step, step_len) * gain * gain > d_setting.loud * step_len;
+    d_wary = loud ? 3 : std::max(d_wary - 1, 0);
+    const float limit = d_wary ? usual * usual * loud_limit : usual;
     for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
-        d_after.apply(d_setting.limit / d_canceller.height(cell),
+        d_after.apply(limit / d_canceller.height(cell),
                       cancelled + cell * cell_len,
                       d_limited + cell * cell_len);
     }
     if (d_changing)
         return;
     Tally& tally = d_opened < d_opening_len ? d_tallies.opening : d_tallies.rest;
-    const float gain = d_setting.gain * d_setting.limit;
-    compare(gain, parts(d_intake.samples() - lag()), parts(d_limited), tally);
+    compare(gain * usual, parts(d_intake.samples() - lag()), parts(d_limited), tally);
     d_opened += d_intake.on()[-lag()] * step_len;
 }
 
@@ -208,6 +218,7 @@ void Conditioner::start_from_silence()
     if (d_changing)
         d_rounder = d_setting.rounder;
     d_changing = 0;
+    d_wary = 0;
     d_early = lag();
     d_intake.restart();
     d_before.restart(d_setting.gain);

@@ -25,6 +25,7 @@ class Setting:
         self,
         gain: float,
         ceiling: float,
+        loud: float,
         limit: float,
         rough: bool,
         steps: int,

@@ -135,6 +135,16 @@ def test_a_loud_input_is_told_and_stays_clean_within_full_scale(excess_db):
         assert leakage(result, LTE, 333.3) > least
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loud_signal_that_is_not_smooth_stays_within_full_scale(seed):
+    numerology = random_numerology(np.random.default_rng(seed))
+    samples = signal(numerology, so.Plain(), 30_000, seed)[1]
+    samples[np.arange(len(samples)) % 700 < 50] = 0
+    for power in (len(numerology.carriers) / 4, 1e-3):
+        with pytest.warns(UserWarning, match="above"):
+            assert highest(so.condition(samples, numerology, input_power=power)) <= 1
+
+
 def test_the_best_evm_that_it_names_can_be_had():
     with pytest.raises(ValueError, match=r"best that can be had is -4\d\.\d dB") as refusal:
         so.condition(np.ones(10), LTE, 8, -60)

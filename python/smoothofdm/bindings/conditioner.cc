@@ -28,12 +28,13 @@ Pulse pulse(const Table<sample>& shapes, const Table<std::complex<double>>& repa
 
 Setting setting(float gain,
                 float ceiling,
+                float loud,
                 float limit,
                 bool rough,
                 unsigned steps,
                 const Rounder::Filters& filters)
 {
-    return {gain, ceiling, limit, rough, Rounder(steps, filters)};
+    return {gain, ceiling, loud, limit, rough, Rounder(steps, filters)};
 }
 
 } // namespace
@@ -60,6 +61,7 @@ PYBIND11_MODULE(_conditioner, m)
         .def(py::init(&setting),
              "gain"_a,
              "ceiling"_a,
+             "loud"_a,
              "limit"_a,
              "rough"_a,
              "steps"_a,

@@ -15,7 +15,7 @@ from ..converter.budget import CRESTS_DB, Division
 from ..converter.rounding import checked_bits, steps_of
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
-from .equipment import Equipment, ceiling, equipment, level_meter, oversampling
+from .equipment import Equipment, equipment, level_meter, oversampling
 from .kernels import _checked
 
 Chunks = Callable[[], Iterable[Array]]
@@ -95,13 +95,8 @@ class Choice:
     def setting(self) -> _conditioner.Setting:
         """The choice in the form that the stream takes."""
         division = self.division
-        filters = self.equipment.shapings.filters[division.shaping]
-        gain, highest = self.gain / division.limit, ceiling(CRESTS_DB[division.crest])
-        found = self.equipment.interpolation
-        rough = found.for_bits(self.bits) is found.rough
-        return _conditioner.Setting(
-            gain, highest, division.limit, rough, self.steps, filters.tolist()
-        )
+        gain, crest_db = self.gain / division.limit, float(CRESTS_DB[division.crest])
+        return self.equipment.setting(gain, crest_db, division.limit, self.bits, division.shaping)
 
     def __str__(self) -> str:
         rounding = (

@@ -7,9 +7,10 @@ import numpy as np
 from .. import _conditioner
 from ..bands import Bands
 from ..converter.budget import Division, PeakCosts, divide
-from ..converter.feedback import TAPS, shapings
+from ..converter.feedback import shapings
 from ..converter.interpolation import interpolation
 from ..converter.pulse import fade_window, pulse_shapes, repairs
+from ..converter.rounding import steps_of
 from ..converter.weights import carrier_weight
 from ..numerology import Numerology
 from ..values import Array
@@ -25,6 +26,9 @@ _TRIAL_LENGTHS = (1 << 18, 1 << 21)
 # Pulses cannot bring down an input that is far too loud. It is faded to this first.
 _CEILING_DB = 13.5  # over the mean power
 _LOWEST_CEILING = 2.0  # over the limit
+
+# Over the declared power, for one step. Chance adds more where fewer samples are independent.
+_LOUD, _LOUD_BY_CHANCE = 1.2, 0.35
 
 
 class Equipment:
@@ -52,6 +56,18 @@ class Equipment:
         halfway = self.interpolation.for_bits(bits)
         return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db)
 
+    def setting(
+        self, gain: float, crest_db: float, limit: float = 1, bits: int = 0, shaping: int = 0
+    ) -> _conditioner.Setting:
+        """For an input that ``gain`` puts ``crest_db`` below 1. See conditioner/conditioner.h."""
+        ceiling = max(10 ** ((_CEILING_DB - crest_db) / 20), _LOWEST_CEILING)
+        loud = (_LOUD + _LOUD_BY_CHANCE * oversampling(self.numerology) ** 0.5) / 10 ** (
+            crest_db / 10
+        )
+        rough = self.interpolation.for_bits(bits) is self.interpolation.rough
+        filters = self.shapings.filters[shaping].tolist()
+        return _conditioner.Setting(gain, ceiling, loud, limit, rough, steps_of(bits), filters)
+
     def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
         """A new stream."""
         meter, opening = level_meter(self.numerology), self.numerology.span(_OPENING_SYMBOLS)
@@ -66,8 +82,8 @@ class Equipment:
         rows = []
         for crest_db in _TRIAL_CRESTS_DB:
             gain = 10 ** (-crest_db / 20)
-            plain = np.zeros((TAPS + 1, TAPS)).tolist()
-            stream = self.stream(_conditioner.Setting(gain, ceiling(crest_db), 1, False, 0, plain))
+
+            stream = self.stream(self.setting(gain, crest_db))
             output = fft.fft(run_whole(stream, noise)[0], norm="forward") / np.float32(gain)
             kept = np.vdot(spectrum, output).real
             evm = weight @ abs(output - kept * spectrum) ** 2 / kept**2
@@ -76,11 +92,6 @@ class Equipment:
 
 
 equipment = lru_cache(maxsize=8)(Equipment)
-
-
-def ceiling(crest_db: float) -> float:
-    """The largest sample that pulses are left to deal with, over the limit."""
-    return max(10 ** ((_CEILING_DB - crest_db) / 20), _LOWEST_CEILING)
 
 
 def oversampling(numerology: Numerology) -> int:

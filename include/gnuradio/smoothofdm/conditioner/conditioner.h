@@ -16,8 +16,9 @@ namespace gr::smoothofdm::conditioning
 struct Setting {
     float gain;    ///< takes the input to the scale on which peaks are brought down to 1
     float ceiling; ///< on that scale: samples above it are faded down before the rounds
-    float limit;   ///< takes that scale to the output's, and leaves room for the noise
-    bool rough;    ///< whether that room allows for the shorter interpolator
+    float loud;  ///< on that scale: a step of more mean power is louder than was declared
+    float limit; ///< takes that scale to the output's, and leaves room for the noise
+    bool rough;  ///< whether that room allows for the shorter interpolator
     Rounder rounder;
 };
 
@@ -90,6 +91,7 @@ private:
     std::optional<Setting> d_next;
     Rounder d_rounder;
     alignas(64) sample d_limited[step_len];
+    int d_wary = 0;           ///< steps that still get the room of a loud input
     ptrdiff_t d_changing = 0; ///< samples until a change has passed through every part
 
     std::vector<sample> d_ready;
