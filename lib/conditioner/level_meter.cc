@@ -104,6 +104,11 @@ LevelMeter::Reading LevelMeter::read() const
         reading.samples += octaves[i].samples;
     }
     reading.power /= std::max<size_t>(reading.samples, 1);
+    size_t sounding = 0;
+    for (ptrdiff_t i = 0; i <= top; i++)
+        sounding += octaves[i].samples;
+    if (energy > 0)
+        reading.thinning = reading.power * sounding / energy;
     return reading;
 }
 

@@ -96,6 +96,14 @@ def test_a_wrong_power_is_told_once(power, length, log):
     assert abs(so.analysis.envelope(result)).max() <= 1
 
 
+def test_weak_symbols_are_told_once_with_the_real_evm(log):
+    data = qam(WIFI, 3000) * np.where(np.arange(3000) % 100 < 25, 1, 0.03)[:, None]
+    result = through(so.modulate(data, WIFI, so.Optimal()), so.conditioner(WIFI, 8))
+    (line,) = log()
+    told = float(line.split("about ")[1].split()[0])
+    assert told == pytest.approx(reference.evm_db(result, data, WIFI), abs=0.7)
+
+
 def test_a_nan_is_told_once_and_never_sent(log):
     samples = SMOOTH.copy()
     samples[::5000] = np.nan

@@ -122,9 +122,12 @@ class Transmitter:
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
         stream = conditioning.conditioning_stream(choice)
+        thinning = choice.thinning if self._recording.length else None
         for samples, faults in flow(stream, chunks):
             if faults & _kernels.NON_FINITE:
                 self._say(Note("zeroed", "samples that were not finite were replaced by 0"))
-            if text := conditioning.complaint(stream, choice):
+            if text := conditioning.complaint(stream, choice, False, thinning):
                 self._say(Note("level", text))
             yield samples
+        if text := conditioning.complaint(stream, choice, True, thinning):
+            self._say(Note("level", text))

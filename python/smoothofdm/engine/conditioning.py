@@ -13,9 +13,10 @@ from .. import _conditioner
 from ..bands import clear_bands
 from ..converter.budget import CRESTS_DB, Division
 from ..converter.rounding import checked_bits, steps_of
+from ..converter.weak import thinning
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
-from .equipment import Equipment, equipment, level_meter, oversampling
+from .equipment import Equipment, equipment, level_meter, oversampling, stretch_len
 from .kernels import _checked
 
 Chunks = Callable[[], Iterable[Array]]
@@ -32,6 +33,7 @@ _FREAK = 0.015  # of the opening's energy: no scrambled data lose this much to a
 _EVIDENCE = 1 << 15  # independent samples for a verdict on the input
 _LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
+_THINNING_TOLERANCE = 1.1
 _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
 
@@ -50,12 +52,15 @@ class Choice:
     """Whether ``input_power`` was measured, and not declared."""
     excess_db: float = 0.0
     """How much higher the limit lies than a Gaussian signal would need."""
+    thinning: float = 1.0
+    """``input_power`` over the mean with weak symbols counted, which get the same noise."""
 
     division: Division = field(init=False)
     """How the EVM is spent."""
 
     def __post_init__(self) -> None:
-        settle(self, division=self.equipment.divide(self.bits, self.max_evm_db, self.excess_db))
+        division = self.equipment.divide(self.bits, self.max_evm_db, self.excess_db, self.thinning)
+        settle(self, division=division)
 
     @property
     def steps(self) -> int:
@@ -149,8 +154,10 @@ def fit(
 ) -> Choice:
     """The choice for a signal that can be read beforehand, in constant memory.
 
-    Its power is measured while it is on. A dry run then shows what its own peaks cost. If that
-    is too much, as when the load of its symbols varies, the level is lowered.
+    Its power is measured while it is on, and the noise is planned for its weak symbols too. A
+    dry run then shows what its own peaks cost. If that is too much, as when the load of its
+    symbols varies, the level is lowered. Weak symbols for which the bits do not suffice are a
+    ValueError, which gives the best EVM.
     """
     declared = choose(numerology, bits, max_evm_db, stopband)
     meter = level_meter(numerology)
@@ -159,6 +166,11 @@ def fit(
     if not meter.samples:
         return declared
     first = replace(choose(numerology, bits, max_evm_db, stopband, meter.power), measured=True)
+    if meter.thinning > 1.01:
+        try:
+            first = replace(first, thinning=thinning_of(chunks(), first))
+        except ValueError as refusal:
+            raise ValueError(f"so much of the signal is weak that {refusal}") from None
 
     # A receiver skips the prefixes. In a short signal, the peaks may happen to miss them too.
     doubt = min(1 + 20 * math.sqrt(oversampling(numerology) / meter.samples), 1.4)
@@ -177,21 +189,39 @@ def fit(
     return first  # No level meets the bound. This one is the cleanest, and `complaint` tells.
 
 
+def thinning_of(chunks: Iterable[Array], choice: Choice) -> float:
+    """A signal's true `Choice.thinning`. It matters only where there is rounding."""
+    if not choice.bits:
+        return 1
+    numerology = choice.equipment.numerology
+    return thinning(chunks, numerology, choice.input_power, stretch_len(numerology))
+
+
 def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
     """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
     padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
     return choice.equipment.stream(choice.setting(), padding)
 
 
-def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = False) -> str:
+def complaint(
+    stream: _conditioner.Conditioner,
+    choice: Choice,
+    final: bool = False,
+    known_thinning: float | None = None,
+) -> str:
     """What is wrong with the input since the last verdict, or "" if nothing is known to be.
 
-    It waits for enough samples, unless this is the ``final`` call.
+    It waits for enough samples, unless this is the ``final`` call. Without a ``known_thinning``
+    of the whole signal, it cannot tell weak symbols from noisy gaps.
     """
     independent = stream.meter.samples / oversampling(choice.equipment.numerology)
     if not independent or (independent < _EVIDENCE and not final):
         return ""
-    power, spent_db = stream.meter.power, _spent_db(_peak_error(stream, choice, final), choice)
+    power, peak_error = stream.meter.power, _peak_error(stream, choice, final)
+    spent_db = _spent_db(peak_error, choice)
+    thinned = known_thinning or stream.meter.thinning * choice.input_power / power
+    thinned_db = _spent_db(peak_error, choice, thinned / choice.thinning)
+    weak = (known_thinning or stream.meter.thinning) > _THINNING_TOLERANCE * choice.thinning
     if not choice.measured:
         stream.forget()
     off_db = float(decibels(power / choice.input_power))
@@ -200,6 +230,8 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
     tolerated_db = (_LOUDER_DB if off_db > 0 else _QUIETER_DB) + choice.excess_db
     if abs(off_db) > tolerated_db + decibels(1 + 4 / math.sqrt(independent)) and not too_early:
         result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
+        if off_db < 0 and thinned_db > choice.max_evm_db:
+            result += f", and its EVM is about {thinned_db:.1f} dB"
         source = "measured at first" if choice.measured else "declared as input_power"
         return (
             f"the input's power is {power:.4g}, {abs(off_db):.1f} dB "
@@ -212,6 +244,12 @@ def complaint(stream: _conditioner.Conditioner, choice: Choice, final: bool = Fa
             f"the input, of power {power:.4g}, has higher peaks than random data: limiting them "
             f"leaves an EVM of about {spent_db:.0f} dB, not {choice.max_evm_db:g}. Scramble the "
             "data, or declare a higher input_power"
+        )
+    if weak and choice.bits and thinned_db > max(choice.max_evm_db, spent_db) + _SAFETY_DB:
+        return (
+            "parts of the input are far weaker than the rest, and get the same rounding noise: "
+            f"{'' if known_thinning else 'unless they are only gaps, '}the EVM over all of it is "
+            f"about {thinned_db:.1f} dB, not {choice.max_evm_db:g}. Ask for a lower EVM"
         )
     return ""
 
@@ -243,8 +281,8 @@ def _peak_error(stream: _conditioner.Conditioner, choice: Choice, final: bool = 
     return (rest_error + opening_error * (not forgiven)) / (opening + rest or 1)
 
 
-def _spent_db(peak_error: float, choice: Choice) -> float:
-    """The EVM that goes with that."""
+def _spent_db(peak_error: float, choice: Choice, noise: float = 1) -> float:
+    """The EVM that goes with that, and with so many times the planned share of ``noise``."""
     costs = choice.equipment.costs
     seen = (costs.evm / costs.error)[costs.crest_of(peak_error)]
-    return float(decibels(seen * peak_error + choice.division.noise_evm))
+    return float(decibels(seen * peak_error + noise * choice.division.noise_evm))

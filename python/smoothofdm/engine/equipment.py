@@ -51,10 +51,10 @@ class Equipment:
         )
         self.costs = self._measure_costs()
 
-    def divide(self, bits: int, max_evm_db: float, excess_db: float) -> Division:
+    def divide(self, bits: int, max_evm_db: float, excess_db: float, thinning: float) -> Division:
         """See `converter.budget.divide`."""
         halfway = self.interpolation.for_bits(bits)
-        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db)
+        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db, thinning)
 
     def setting(
         self, gain: float, crest_db: float, limit: float = 1, bits: int = 0, shaping: int = 0
@@ -101,7 +101,12 @@ def oversampling(numerology: Numerology) -> int:
 
 def level_meter(numerology: Numerology) -> _conditioner.LevelMeter:
     """Measures the mean power of a signal while it is on."""
-    return _conditioner.LevelMeter(32 * max(oversampling(numerology), 2))
+    return _conditioner.LevelMeter(stretch_len(numerology))
+
+
+def stretch_len(numerology: Numerology) -> int:
+    """Enough samples for their power to be steady."""
+    return 32 * max(oversampling(numerology), 2)
 
 
 def gaussian_signal(numerology: Numerology) -> tuple[Array, Array]:
