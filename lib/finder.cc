@@ -19,6 +19,7 @@ void Finder::begin(bool burst)
     d_history.burst = burst;
     d_history.last = burst ? Span::gap : Span::none;
     d_history.opening = true;
+    d_silence = 0;
     d_searching = false;
     d_searched = 0;
     d_found.reset();
@@ -31,31 +32,20 @@ void Finder::restart()
     d_history.symbols = 0;
 }
 
-Span Finder::next(View& view)
+Span Finder::next(View& view, bool fills_silence)
 {
-    const Span span = decide(view);
+    const Span span = decide(view, fills_silence);
     if (view.wanted)
         return {};
     pass(span);
     return span;
 }
 
-Span Finder::decide(View& view)
+Span Finder::decide(View& view, bool fills_silence)
 {
     if (!d_searching) {
-        if (view.x[0] == sample()) {
-            const size_t least =
-                d_history.last == Span::gap ? few + 1 : d_repeats.streak();
-            const size_t most = std::min(view.size, std::max(least, zeros_at_once));
-            const size_t zeros = leading_zeros(view.x, most);
-            if (zeros >= least)
-                return {Span::gap, zeros - few};
-            view.has(zeros + 1);
-        }
-        if (after_symbol() || d_history.opening) {
-            if (const Span span = as_expected(view); span.kind)
-                return span;
-        }
+        if (const Span span = as_expected(view, fills_silence); span.kind)
+            return span;
         if (view.wanted)
             return {};
         d_searching = true;
@@ -74,35 +64,60 @@ Span Finder::decide(View& view)
     return d_found->span;
 }
 
-Span Finder::as_expected(View& view)
+Span Finder::as_expected(View& view, bool fills_silence)
 {
-    const size_t prefix = d_layout.prefix(), fft_len = d_layout.fft_len();
-    const size_t length = fft_len + prefix,
-                 telling = std::max(prefix, d_repeats.streak());
-    const bool follows = after_symbol() && prefix;
-    if (follows && silent(view, 0))
-        return {};
+    const size_t prefix = d_layout.prefix(), length = d_layout.fft_len() + prefix;
+    size_t zeros = 0;
+    if (view.x[0] == sample()) {
+        const size_t least = d_history.last == Span::gap ? few + 1 : d_repeats.streak();
+        const size_t most = std::max({least, length, zeros_at_once});
+        zeros = leading_zeros(view.x, std::min(view.size, most));
+        if (fills_silence && after_symbol() && !d_history.burst &&
+            view.has(std::min(zeros + 1, length)) && zeros >= length)
+            return {Span::symbol, length, prefix};
+        if (zeros >= least)
+            return {Span::gap, zeros - few};
+        view.has(zeros + 1);
+    }
+    if (after_symbol() && prefix)
+        return silent(view, 0) ? Span() : following(view);
+    if (d_history.opening || after_symbol()) {
+        if (const Span span = declared_symbol(view, 0, prefix); span.kind)
+            return span;
+    }
+    if (d_history.opening || d_history.last == Span::gap) {
+        // The place in the pattern is unknown.
+        for (size_t other : d_layout.prefixes()) {
+            if (const Span span = declared_symbol(view, zeros, other); span.kind)
+                return zeros ? Span{Span::gap, zeros} : span;
+        }
+    }
+    return {};
+}
 
-    const size_t more = follows ? d_repeats.continuation(view, telling) : 0;
-    if (const auto texture =
-            view.has(length) ? d_repeats.symbol(view.x, prefix) : std::nullopt) {
+// What comes straight after a symbol, unless it is silence.
+Span Finder::following(View& view)
+{
+    const size_t prefix = d_layout.prefix(), fft_len = d_layout.fft_len(),
+                 length = fft_len + prefix;
+    const size_t telling = std::max(prefix, d_repeats.streak());
+    const size_t more = d_repeats.continuation(view, telling);
+    if (more == telling && view.has(length)) {
+        // A training field may go on for a whole symbol, and then has no join there.
         const Texture& last = d_repeats.texture();
         const float noise = std::max(4 * last.noise, 1e-10f * last.power);
-        if (more == telling &&
-            distance(view.x - fft_len, view.x, length, d_layout.turn()) <= noise * length)
+        if (distance(view.x - fft_len, view.x, length, d_layout.turn()) <= noise * length)
             return {Span::continuation, length};
-        if (!view.wanted)
-            d_repeats.learn(*texture);
-        return {Span::symbol, length, prefix};
     }
-    if (!follows)
-        return {};
-
-    // The first samples of a gentle window are much like a continuation.
-    if (more && (!d_history.windowed || more > prefix / 4 + 1 ||
-                 !d_layout.declares(d_history.prefix) ||
-                 d_layout.declares(d_history.prefix + more)))
+    if (const Span span = declared_symbol(view, 0, prefix); span.kind)
+        return span;
+    if (more)
         return {Span::continuation, more};
+    for (size_t other : d_layout.prefixes()) {
+        if (const Span span = other < prefix ? declared_symbol(view, 0, other) : Span();
+            span.kind)
+            return span;
+    }
 
     const size_t reach = longest_window(d_layout) + d_repeats.streak();
     if (view.has(reach)) {
@@ -112,13 +127,39 @@ Span Finder::as_expected(View& view)
     }
 
     // Once a window is known, the end of the prefix is evidence enough.
-    if (d_history.windowed && prefix < p1_len && view.has(length) && !view.wanted) {
-        if (const auto texture = d_repeats.windowed_symbol(view.x, prefix)) {
+    const size_t left = prefix - overrun();
+    if (d_history.windowed && prefix < p1_len && view.has(fft_len + left) &&
+        !view.wanted) {
+        if (const auto texture = d_repeats.windowed_symbol(view.x, left)) {
             d_repeats.learn(*texture);
-            return {Span::symbol, length, prefix, true};
+            const size_t fade = d_repeats.first_repeat(view.x, window_zone(left), left);
+            return {Span::symbol, fft_len + left, left, fade};
         }
     }
     return {};
+}
+
+Span Finder::declared_symbol(View& view, size_t start, size_t prefix)
+{
+    const size_t length = d_layout.fft_len() + prefix;
+    const auto texture = view.has(start + length)
+                             ? d_repeats.symbol(view.x + start, prefix)
+                             : std::nullopt;
+    if (!texture || view.wanted)
+        return {};
+    if (!start)
+        d_repeats.learn(*texture);
+    return {Span::symbol, length, prefix};
+}
+
+// The first samples of a gentle window pass for more of the symbol before. They may be
+// just that, so they stay, and the next prefix is the shorter.
+size_t Finder::overrun() const
+{
+    const size_t beyond =
+        d_history.prefix -
+        std::min(d_history.prefix, d_layout.nearest_prefix(d_history.prefix));
+    return d_history.windowed && 2 * beyond < d_layout.prefix() ? beyond : 0;
 }
 
 // The first span of the `end` samples in which no symbol begins.
@@ -187,18 +228,27 @@ bool Finder::silent(View& view, size_t first) const
 void Finder::pass(const Span& span)
 {
     if (span.kind == Span::symbol) {
-        if (span.prefix == d_layout.prefix())
+        const bool expected =
+            after_symbol() && span.prefix + overrun() == d_layout.prefix();
+        d_history.prefix = expected ? d_layout.prefix() : span.prefix;
+        if (d_history.prefix == d_layout.prefix())
             d_layout.advance();
         else
             d_layout.follow(span.prefix);
-        d_history.prefix = span.prefix;
-        d_history.windowed = span.windowed;
+        d_history.windowed = span.fade;
         d_history.symbols++;
+        d_silence = 0;
         d_found.reset();
         d_searched = 0;
     } else if (span.kind == Span::continuation) {
         d_history.prefix += span.length;
         d_layout.follow(d_history.prefix);
+    } else if (span.kind == Span::gap) {
+        // Empty symbols keep their places in the pattern.
+        for (d_silence += span.length;
+             d_silence >= d_layout.fft_len() + d_layout.prefix();
+             d_layout.advance())
+            d_silence -= d_layout.fft_len() + d_layout.prefix();
     } else if (span.kind == Span::foreign) {
         d_history.symbols = 0;
     }

@@ -17,7 +17,11 @@ constexpr float least_tolerance = 1e-6f, most_tolerance = 0.15f;
 
 // A run is believed if chance makes one as good less often than exp(-odds): one in 10^9
 // where it may lie anywhere, and one in 10^5 at a given place.
-constexpr float odds_anywhere = 21, odds_in_place = 11.5f, least_share = 1e-4f;
+constexpr float odds_anywhere = 21, odds_in_place = 11.5f;
+
+// Below these shares of the power, a closer match is no better evidence: in any signal,
+// which may have few values, and in the rounding of float32.
+constexpr float least_share = 1e-4f, least_float_share = 1e-12f;
 
 // The step of the lattice that the samples lie on, or 0 if they lie on none.
 float converter_step(const sample* x, size_t n)
@@ -63,8 +67,8 @@ float Texture::quiet() const
 
 Repeats::Repeats(const Layout& layout)
     : d_lag(layout.fft_len()), d_turn(layout.turn()), d_bandwidth(layout.bandwidth()),
-      d_streak(1 + size_t(3 / d_bandwidth)),
-      d_seed(std::min(d_streak, std::max<size_t>(layout.prefixes().back() / 2, 2)))
+      d_shortest_prefix(layout.prefixes().back()), d_streak(1 + size_t(3 / d_bandwidth)),
+      d_seed(std::min(d_streak, std::max<size_t>(d_shortest_prefix / 2, 2)))
 {
 }
 
@@ -132,6 +136,13 @@ std::optional<Texture> Repeats::windowed_symbol(const sample* x, size_t prefix) 
         roughly(x + prefix - end, end, found.power / 2))
         return found;
     return {};
+}
+
+size_t Repeats::first_repeat(const sample* x, size_t first, size_t end) const
+{
+    while (first < end && mismatch(x + first) > d_texture.tolerance())
+        first++;
+    return first;
 }
 
 size_t Repeats::continuation(View& view, size_t most) const
@@ -262,9 +273,17 @@ Repeats::examine(View& view, size_t first, size_t& end, float odds) const
     const float share = distance(x + run.first, x + run.first + d_lag, n, d_turn) /
                         energy(x + run.first, n);
     const float floor =
-        std::max(least_share, texture.step * texture.step / texture.power);
-    run.freedom = 1 + (n - 1) * std::min(d_bandwidth, bandwidth_of(x + end, d_lag));
-    if (!(-run.freedom * std::log(std::max(share, floor)) >= odds))
+        std::max(texture.step * texture.step / texture.power, least_float_share);
+    const auto odds_of = [&](float bandwidth, float least) {
+        return -(1 + (n - 1) * bandwidth) * std::log(std::max({share, floor, least}));
+    };
+    // A few carriers have few independent samples, but half a prefix of exact ones will
+    // do.
+    const float bandwidth = std::min(d_bandwidth, bandwidth_of(x + end, d_lag));
+    const bool whole = 2 * n >= d_shortest_prefix && n < d_lag;
+    run.freedom = 1 + (n - 1) * bandwidth;
+    if (!(std::min(odds_of(d_bandwidth, least_share),
+                   odds_of(bandwidth, whole ? 0 : least_share)) >= odds))
         return {};
     return run;
 }

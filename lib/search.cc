@@ -56,7 +56,10 @@ Found Search::place(const Run& run) const
     const bool holds_declared = fade < declared && declared <= total;
     const size_t prefix = std::min(holds_declared ? declared : total, d_layout.fft_len());
     return {start,
-            {Span::symbol, d_layout.fft_len() + prefix, prefix, fade > 0},
+            {Span::symbol,
+             d_layout.fft_len() + prefix,
+             prefix,
+             fade ? std::clamp(fade, window_zone(prefix), prefix) : 0},
             run.texture};
 }
 
@@ -189,7 +192,7 @@ bool Search::doubted(const Run& run, const Found& found) const
 {
     const bool slight =
         !d_layout.declares(found.span.prefix) && run.freedom < beyond_doubt;
-    return !d_history.locked() && (found.span.windowed || slight);
+    return !d_history.locked() && (found.span.fade || slight);
 }
 
 } // namespace gr::smoothofdm

@@ -66,7 +66,7 @@ size_t Smoother::decide(const sample* x, size_t n, bool final, bool while_room)
     d_wanted = 0;
     while (done < n && !d_wanted && !(while_room && d_outlet.full())) {
         View view{x + done, n - done, final};
-        const Span span = d_finder.next(view);
+        const Span span = d_finder.next(view, transition().recursive());
         d_wanted = view.wanted;
         write(span, x + done);
         done += span.length;
@@ -161,8 +161,8 @@ void Smoother::write_symbol(const Span& span, const sample* x)
         d_first_symbol = d_outlet.claimed();
     sample* symbol = claim_symbol(span.prefix);
     copy(x, span.length, symbol);
-    if (span.windowed && transition().width()) {
-        scale(std::conj(d_layout.turn()), x + d_layout.fft_len(), span.prefix, symbol);
+    if (span.fade && transition().width()) {
+        scale(std::conj(d_layout.turn()), x + d_layout.fft_len(), span.fade, symbol);
         d_faults |= own_window;
     }
     if (!join(symbol, span.prefix, false) && !d_broken)

@@ -191,3 +191,42 @@ def test_dvbt2_after_p1_insertion(size, guard, extended, l1_symbols):
         sent, got = t2.bodies(sent[2048:]), t2.bodies(got[2048:])
         assert np.array_equal(got[:-1], sent[:-1])
         assert so.analysis.evm_db(got[-1], sent[-1]) < -40
+
+
+@pytest.mark.parametrize("back", [1, 2, 3, 4, 5, 9])
+@pytest.mark.parametrize("numerology", [WIFI, LTE5], ids=str)
+def test_one_sample_lost_just_before_a_join(numerology, back):
+    samples, lost = plain(qam(numerology, 30), numerology), numerology.span(9) - back
+    result = np.insert(smooth(np.delete(samples, lost), numerology, so.Optimal()), lost, 0)
+    assert np.array_equal(numerology.bodies(result)[9:], numerology.bodies(samples)[9:])
+
+
+@pytest.mark.parametrize(("numerology", "rolloff"), [(WIFI, 4), (WIFI, 8), (LTE5, 18)], ids=str)
+def test_a_rounded_window_is_undone_without_touching_a_body(numerology, rolloff):
+    samples = rounded(windowed(numerology, 200, rolloff, 0), numerology, 8)
+    result = smooth(samples, numerology, so.Optimal())
+    assert np.array_equal(numerology.bodies(result), numerology.bodies(samples))
+
+
+@pytest.mark.parametrize("bits", [0, 8])
+def test_an_uplink_burst_on_one_resource_block(bits):
+    uplink, rng = so.Numerology.preset("lte-5-ul"), np.random.default_rng(0)
+    parts = []
+    for first in range(0, 280, 40):
+        data = qam(uplink, 9, first) * 5 * np.isin(np.arange(300), first + np.arange(12))
+        prefixes = np.roll(uplink.prefixes * 2, rng.integers(7))
+        parts += [2000, *map(frames.Symbol, data, prefixes)]
+    samples = frames.transmit([*parts, 50], uplink, so.Plain())
+    samples = rounded(samples, uplink, bits) if bits else samples.astype(np.complex64)
+    result, bodies = smooth(samples, uplink, so.Optimal()), frames.bodies(parts, uplink)
+    assert np.array_equal(result[bodies], samples[bodies])
+    expected = frames.transmit([*parts, 50], uplink, so.Optimal())
+    assert so.analysis.evm_db(result, expected) < (-33 if bits else -100)
+
+
+@pytest.mark.parametrize("scheme", [so.NC(2), so.NCSP(2)], ids=repr)
+def test_empty_symbols(scheme):
+    symbols = qam(LTE, 40)
+    symbols[6::10] = symbols[21:24] = 0
+    expected = reference.transmit(symbols, LTE, scheme)
+    assert so.analysis.evm_db(smooth(plain(symbols, LTE), LTE, scheme), expected) < -100

@@ -16,7 +16,10 @@ public:
 
     /// The next span, which the caller must pass. After a symbol, its last fft_len
     /// samples must lie before the view. If the view is `final` there is always one.
-    Span next(View& view);
+    ///
+    /// For a scheme that `fills_silence`, zeros in the place of a symbol are an empty
+    /// one.
+    Span next(View& view, bool fills_silence);
 
     bool after_symbol() const { return d_history.after_symbol(); }
 
@@ -30,8 +33,11 @@ public:
     void restart();
 
 private:
-    Span decide(View& view);
-    Span as_expected(View& view);
+    Span decide(View& view, bool fills_silence);
+    Span as_expected(View& view, bool fills_silence);
+    Span following(View& view);
+    Span declared_symbol(View& view, size_t start, size_t prefix);
+    size_t overrun() const;
     Span between(View& view, size_t end);
     size_t until_silence(const View& view, size_t end, float quiet) const;
     bool silent(View& view, size_t first) const;
@@ -40,6 +46,7 @@ private:
     Layout& d_layout;
     Repeats d_repeats;
     History d_history;
+    size_t d_silence = 0; ///< since the last symbol, less whole ones
     bool d_searching = false;
     size_t d_searched = 0;
     std::optional<Found> d_found;

@@ -70,6 +70,9 @@ public:
     /// last.
     std::optional<Texture> symbol(const sample* x, size_t prefix) const;
 
+    /// The first sample from `first` on that repeats, or `end`.
+    size_t first_repeat(const sample* x, size_t first, size_t end) const;
+
     /// For how many samples, up to `most`, the symbol that ends at the view goes on.
     size_t continuation(View& view, size_t most) const;
 
@@ -89,7 +92,7 @@ private:
     size_t d_lag;
     sample d_turn;
     float d_bandwidth;
-    size_t d_streak, d_seed;
+    size_t d_shortest_prefix, d_streak, d_seed;
     Texture d_texture;
 };
 

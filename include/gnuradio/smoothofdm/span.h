@@ -22,8 +22,9 @@ struct Span {
 
     Kind kind = none;
     size_t length = 0;
-    size_t prefix = 0;     ///< a symbol's or, for a piece, that of the symbol after it
-    bool windowed = false; ///< the start of the symbol's prefix is the transmitter's fade
+    size_t prefix = 0; ///< a symbol's or, for a piece, that of the symbol after it
+    size_t fade =
+        0; ///< how much of a symbol's prefix may be the transmitter's own window
 };
 
 /// What the spans so far say of the next.
@@ -53,6 +54,10 @@ inline size_t longest_window(const Layout& layout)
 {
     return std::min(layout.prefixes().front(), p1_len / 4);
 }
+
+/// The part of a prefix in which a window is undone. The rest is left, since rounded
+/// samples may put the symbol a little late, and the rest is then its body.
+inline size_t window_zone(size_t prefix) { return prefix - prefix / 4; }
 
 inline size_t longest_piece(const Layout& layout)
 {
