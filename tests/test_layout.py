@@ -2,7 +2,9 @@
 
 import ast
 import importlib
+import io
 
+import numpy as np
 import pytest
 from gnuradio import smoothofdm as so
 from support import ROOT
@@ -79,3 +81,15 @@ RELEASE_1 = {
 def test_the_names_of_release_1_keep_their_paths(module):
     found = importlib.import_module(f"gnuradio.smoothofdm{module}")
     assert set(RELEASE_1[module].split()) <= set(dir(found))
+
+
+def test_release_1s_recording_and_writer_take_their_old_arguments(tmp_path):
+    from gnuradio.smoothofdm import recordings
+
+    path = tmp_path / "in.cf32"
+    np.arange(9, dtype=np.complex64).tofile(path)
+    encoding, file = recordings.open_recording(path, "cf32").encoding, io.BytesIO()
+    recordings.Writer(file, encoding).write(
+        recordings.Recording((path,), encoding, 8, 4).read(1, 9)
+    )
+    assert np.frombuffer(file.getvalue(), np.complex64).tolist() == [2, 3, 4]

@@ -11,13 +11,13 @@ from typing import IO, Any
 import numpy as np
 
 from .formats import Encoding
-from .recording import Recording, StoredRecording, stored_size, whole_samples
+from .recording import Recording, stored_size, whole_samples
 
 _LONGEST_HEADER = 8192
 _npy: Any = np.lib.format
 
 
-class _PlanarRecording(StoredRecording):
+class _PlanarRecording(Recording):
     """All of I, and then all of Q."""
 
     def _content(self, start: int, count: int) -> bytes:
@@ -46,7 +46,7 @@ def open_npy(path: Path) -> Recording:
     if size - offset < length * encoding.size:
         raise ValueError(f"it is cut off: its header promises {length} samples")
     whole_samples(length * encoding.size, encoding)
-    kind = _PlanarRecording if planar else StoredRecording
+    kind = _PlanarRecording if planar else Recording
     return kind(files=(path,), encoding=encoding, offset=offset, length=length)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .formats import RAW, STANDARD_STREAM, in_any_case, known_format
 from .npy import open_npy
-from .recording import PipedRecording, Recording, StoredRecording, stored_size, whole_samples
+from .recording import PipedRecording, Recording, stored_size, whole_samples
 from .sigmf import open_sigmf
 from .wav import open_wav
 
@@ -26,7 +26,7 @@ def open_recording(path: Path, file_format: str | None) -> Recording:
     encoding = RAW[known_format(file_format)]
     rate = _portapack_rate(path) if file_format in ("c16", "c8") else None
     length = whole_samples(size, encoding)
-    return StoredRecording(files=(path,), encoding=encoding, length=length, sample_rate=rate)
+    return Recording(files=(path,), encoding=encoding, length=length, sample_rate=rate)
 
 
 def _open_pipe(path: Path, file_format: str) -> Recording:

@@ -1,7 +1,6 @@
 """A recording that is open for reading: a file, or a pipe that passes only once."""
 
 import hashlib
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,49 +15,33 @@ _PROBES = 16
 _BYTES_AT_ONCE = 1 << 20
 
 
-@dataclass(kw_only=True)
-class Recording(ABC):
-    """Complex64 samples, and what their file says of them."""
+@dataclass
+class Recording:
+    """Complex64 samples that lie in one piece in the last of ``files``, from byte ``offset`` on."""
 
     files: tuple[Path, ...]
     encoding: Encoding
+    offset: int = 0
     length: int = 0
     """0 for a pipe, whose length is unknown."""
-    sample_rate: float | None = None
     metadata: dict[str, Any] | None = None
     """A SigMF recording's, whole."""
-
-    @abstractmethod
-    def signal_start(self, count: int) -> int:
-        """The sample at which the `excerpt` of this length begins."""
-
-    @abstractmethod
-    def excerpt(self, count: int) -> Array:
-        """Up to ``count`` samples in a row from where the signal is on. It uses nothing up."""
-
-    @abstractmethod
-    def chunks(self, size: int, first: int = 0) -> Iterator[Array]:
-        """Every sample: the ``first`` few if any, then ``size`` at a time."""
+    sha512: str | None = None
+    """It covers the ``header`` and ``trailer`` bytes round the samples too."""
+    sample_rate: float | None = None
+    header: int = 0
+    trailer: int = 0
 
     def read(self, start: int, count: int) -> Array:
-        """Up to ``count`` samples from any place in a file."""
-        raise ValueError("it is a pipe, which can be read only once and in order: use a file")
-
-
-@dataclass(kw_only=True)
-class StoredRecording(Recording):
-    """Samples that lie in one piece in the last of ``files``, from byte ``offset`` on."""
-
-    offset: int = 0
-
-    def read(self, start: int, count: int) -> Array:
+        """Up to ``count`` samples from any place."""
         return self.encoding.decode(self._content(start, min(count, self.length - start)))
 
     def excerpt(self, count: int) -> Array:
+        """Up to ``count`` samples in a row from where the signal is on. It uses nothing up."""
         return self.read(self.signal_start(count), count)
 
     def signal_start(self, count: int) -> int:
-        """The first of a few stretches across the file that is about as loud as any."""
+        """Where the `excerpt` begins: the first of a few stretches that is about as loud as any."""
         last = max(self.length - count, 0)
         starts = [*range(0, last, max(count, last // _PROBES)), last]
         energies = [_energy(self.read(start, count)) for start in starts]
@@ -68,7 +51,9 @@ class StoredRecording(Recording):
         return starts[int(np.argmax(np.array(energies) >= max(energies) / 2))]
 
     def chunks(self, size: int, first: int = 0) -> Iterator[Array]:
-        return map(self.encoding.decode, self._contents(size, first))
+        """Every sample: the ``first`` few if any, then ``size`` at a time. Checks the checksum."""
+        contents = self._contents(size, first)
+        return map(self.encoding.decode, self._checked(contents) if self.sha512 else contents)
 
     def _contents(self, size: int, first: int) -> Iterator[bytes]:
         if first:
@@ -87,29 +72,16 @@ class StoredRecording(Recording):
             raise ValueError("it is cut off")
         return content
 
-
-@dataclass(kw_only=True)
-class CheckedRecording(StoredRecording):
-    """A recording with a checksum, which is verified when its last chunk has been read.
-
-    The checksum covers the samples with the ``header`` and ``trailer`` bytes round them. One of
-    the samples alone proves as much, and is taken too.
-    """
-
-    sha512: str
-    header: int = 0
-    trailer: int = 0
-
-    def _contents(self, size: int, first: int) -> Iterator[bytes]:
+    def _checked(self, contents: Iterator[bytes]) -> Iterator[bytes]:
         digest = hashlib.sha512()
         digests = [digest, hashlib.sha512()] if self.header or self.trailer else [digest]
         self._digest(digest, self.offset - self.header, self.header)
-        for content in super()._contents(size, first):
+        for content in contents:
             for one in digests:
                 one.update(content)
             yield content
         self._digest(digest, self.offset + self.length * self.encoding.size, self.trailer)
-        if self.sha512.strip().lower() not in (one.hexdigest() for one in digests):
+        if str(self.sha512).strip().lower() not in (one.hexdigest() for one in digests):
             raise ValueError("its samples do not match its checksum: it is cut off or altered")
 
     def _digest(self, digest: Any, position: int, count: int) -> None:
@@ -125,6 +97,9 @@ class PipedRecording(Recording):
     _silence: int = 0  # samples before those that are held: only their number is kept
     _held: Array = field(default_factory=lambda: np.zeros(0, np.complex64))
     _received: int = 0
+
+    def read(self, start: int, count: int) -> Array:
+        raise ValueError("it is a pipe, which can be read only once and in order: use a file")
 
     def signal_start(self, count: int) -> int:
         self.excerpt(count)

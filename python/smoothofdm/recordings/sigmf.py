@@ -16,7 +16,7 @@ from typing import IO, Any
 import numpy as np
 
 from .formats import Encoding, in_any_case
-from .recording import CheckedRecording, Recording, StoredRecording, stored_size, whole_samples
+from .recording import Recording, stored_size, whole_samples
 from .replacing import kind_of
 
 MAX_METADATA_BYTES = 64 << 20
@@ -157,9 +157,8 @@ def _described(files: tuple[Path, ...], metadata: Any, offset: int, size: int) -
         "sample_rate": _field(about, "core:sample_rate", float, None) or None,
         "metadata": metadata,
     }
-    if checksum := _field(about, "core:sha512", str, ""):
-        return CheckedRecording(**parts, sha512=checksum, header=header, trailer=trailer)
-    return StoredRecording(**parts)
+    checksum = _field(about, "core:sha512", str, "") or None
+    return Recording(**parts, sha512=checksum, header=header, trailer=trailer)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from .formats import RAW, Encoding
-from .recording import Recording, StoredRecording, stored_size, whole_samples
+from .recording import Recording, stored_size, whole_samples
 from .replacing import kind_of
 
 # For each of libsndfile's subtypes: the type in which it hands the samples over, and its encoding.
@@ -23,7 +23,7 @@ _LARGEST_WAV = 2**32 - 4096
 _UNKNOWN_SIZE = 2**31 - 4096  # a program that streams a WAV file declares this much, or more
 
 
-class _WavRecording(StoredRecording):
+class _WavRecording(Recording):
     def _content(self, start: int, count: int) -> bytes:
         with _reading(self.files[0]) as file:
             file.seek(start)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -22,18 +23,26 @@ _SUGGESTED_PEAK = 0.8
 
 
 class Writer:
-    """Takes samples. ``saturated`` counts those that an integer format could not hold."""
+    """Takes samples. ``saturated`` counts those that an integer format could not hold.
+
+    Args:
+        file: Anything with a ``write`` for bytes.
+        digest: A hash that is given them too.
+    """
 
     def __init__(
         self,
-        store: Callable[[bytes], Any],
+        file: Any,
         encoding: Encoding,
+        digest: Any = None,
+        *,
         gain_db: float = 0,
         converter_bits: int = 0,
         streaming: bool = False,
     ) -> None:
         self.saturated = 0
-        self._store, self._encoding, self._streaming = store, encoding, streaming
+        self._file, self._encoding, self._streaming = file, encoding, streaming
+        self._digest = digest
         self._gain_db, self._converter_bits = gain_db, converter_bits
         # Until a piece has come that survives the rounding, the peak of those that did not.
         self._survived, self._peak = not encoding.bits or converter_bits > 0, 0.0
@@ -48,7 +57,9 @@ class Writer:
             self._judge(samples)
         content, saturated = self._encoding.encode(samples, self._converter_bits)
         self.saturated += saturated
-        self._store(content)
+        self._file.write(content)
+        if self._digest:
+            self._digest.update(content)
 
     def check_level(self) -> None:
         """Refuses if all that was written rounded to nothing, or nearly."""
@@ -124,7 +135,13 @@ def create_recording(
                 store = inner.enter_context(
                     writing_wav(files[0], encoding, rate, source.length, rf64)
                 )
-            writer = Writer(store, encoding, gain_db, converter_bits, is_stream(path))
+            writer = Writer(
+                SimpleNamespace(write=store),
+                encoding,
+                gain_db=gain_db,
+                converter_bits=converter_bits,
+                streaming=is_stream(path),
+            )
             yield writer
             writer.check_level()
         for file in files:  # before any of them takes its name
