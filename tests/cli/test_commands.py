@@ -22,7 +22,7 @@ def test_the_demo_without_a_display(tmp_path):
         "RaisedCosine": 60.8,
     }
     assert {name: float(rows[name][0]) for name in expected} == pytest.approx(expected, abs=0.6)
-    assert [name for name, row in rows.items() if row[-1] != "none"] == ["NC"]
+    assert [name for name, row in rows.items() if row[-1] != "none"] == ["NC", "TwoSided"]
     assert is_png(tmp_path / "smoothofdm-demo.png")
 
 

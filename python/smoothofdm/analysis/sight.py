@@ -1,5 +1,6 @@
 """How much of a mask a sample rate shows."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,9 @@ class Sight:
     """What a spectrum shows of a mask, or of the adjacent channels.
 
     Args:
-        seen: The share of it, from 0 to 1, that lies in the trusted part of the sampled band.
+        seen: The share of it, from 0 to 1, that lies within half the sample rate.
+        estimated: Whether some lies past the trusted part of that band, and is taken to stay at
+            the last trusted level.
         oversample: How many times the present sample rate would show it all.
         rate: That sample rate, if the present one is known.
         blind: Whether there is no trusted level outside the carriers to estimate the rest from.
@@ -23,14 +26,10 @@ class Sight:
 
     what: str
     seen: float
+    estimated: bool
     oversample: float
     rate: float | None
     blind: bool
-
-    @property
-    def estimated(self) -> bool:
-        """Whether a figure rests on taking the unseen part to stay at the last trusted level."""
-        return self.seen < 1
 
     @property
     def need(self) -> str:
@@ -51,6 +50,7 @@ class Sight:
                 f"oversample to {self.need}"
             )
         return (
-            f"{min(self.seen, 0.99):.0%} of {self.what} is in view, and the rest is estimated to "
-            f"stay at the last trusted level; {self.need} would show it all"
+            f"{math.ceil(100 * self.seen)}% of {self.what} is in view. The outer fifth of the band "
+            "and what lies beyond are estimated to stay at the last trusted level; "
+            f"{self.need} would show it all"
         )

@@ -171,8 +171,11 @@ class Spectrum:
         rate = None
         if self.numerology.sample_rate:
             rate = _rounded_up(factor * self.span / self.numerology.in_carriers(1))
-        seen = 1 - sum(map(len, unseen)) / len(places)
-        return Sight(what, math.floor(seen * 1000) / 1000, _rounded_up(factor), rate, blind)
+        seen = np.mean((self.view[0] <= places) & (places <= self.view[1]))
+        estimated = any(map(len, unseen))
+        return Sight(
+            what, math.floor(seen * 1000) / 1000, estimated, _rounded_up(factor), rate, blind
+        )
 
     @cached_property
     def _last_levels(self) -> tuple[float, float]:
