@@ -1,14 +1,14 @@
 title: gr-smoothofdm
-version: 1.0.0
+version: 1.1.0
 brief: Removes the sidelobes of an OFDM transmitter without touching its data or its receiver
 tags: [ofdm, n-continuous, sidelobes, out-of-band emission, spectrum, sdr]
 author: [The gr-smoothofdm maintainers]
 copyright_owner: [The gr-smoothofdm maintainers]
 license: GPL-3.0-or-later
 gr_supported_version: [v3.10]
-dependencies: [gnuradio, fftw3, pybind11, numpy, scipy, matplotlib, tqdm]
+dependencies: [gnuradio, fftw3, pybind11, numpy, scipy, matplotlib, soundfile, tqdm]
 description: |-
   Blocks that smooth the joins between the symbols of any CP-OFDM signal: the low-interference
-  N-continuous scheme of Wei et al., NC-OFDM, NCSP-OFDM, and a least-squares optimal transition.
-  With a spectrum meter, USRP and HackRF examples, and commands that design a transition and
-  that smooth and measure recordings.
+  N-continuous scheme of Wei et al., NC-OFDM, NCSP-OFDM, and two least-squares transitions.
+  A conditioner lowers the peaks and shapes the rounding noise for a converter. With a spectrum
+  meter, USRP and HackRF examples, and commands that identify, smooth and measure recordings.
