@@ -228,6 +228,8 @@ bool Finder::silent(View& view, size_t first) const
 void Finder::pass(const Span& span)
 {
     if (span.kind == Span::symbol) {
+        // Empty symbols keep their places in the pattern.
+        d_layout.skip(d_silence);
         const bool expected =
             after_symbol() && span.prefix + overrun() == d_layout.prefix();
         d_history.prefix = expected ? d_layout.prefix() : span.prefix;
@@ -244,11 +246,7 @@ void Finder::pass(const Span& span)
         d_history.prefix += span.length;
         d_layout.follow(d_history.prefix);
     } else if (span.kind == Span::gap) {
-        // Empty symbols keep their places in the pattern.
-        for (d_silence += span.length;
-             d_silence >= d_layout.fft_len() + d_layout.prefix();
-             d_layout.advance())
-            d_silence -= d_layout.fft_len() + d_layout.prefix();
+        d_silence += span.length;
     } else if (span.kind == Span::foreign) {
         d_history.symbols = 0;
     }

@@ -118,7 +118,8 @@ bool Search::believed(const Run& run, const Found& found)
 
     // A symbol that the end of a stream cuts off looks like one with a shorter prefix.
     const bool novel = !declared && prefix != d_history.prefix;
-    if (novel && !d_history.burst && !d_view.has(found.start + found.span.length + 1))
+    const bool may_be_cut = !d_history.burst || (d_history.opening && found.span.fade);
+    if (novel && may_be_cut && !d_view.has(found.start + found.span.length + 1))
         return false;
     if (!ends_cleanly(run, found, found.start + prefix))
         return false;

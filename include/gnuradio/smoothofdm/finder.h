@@ -46,7 +46,7 @@ private:
     Layout& d_layout;
     Repeats d_repeats;
     History d_history;
-    size_t d_silence = 0; ///< since the last symbol, less whole ones
+    size_t d_silence = 0; ///< since the last symbol
     bool d_searching = false;
     size_t d_searched = 0;
     std::optional<Found> d_found;

@@ -51,6 +51,13 @@ public:
     void advance() { d_place = d_place + 1 < d_pattern.size() ? d_place + 1 : 0; }
     void rewind() { d_place = 0; }
 
+    /// Moves past the whole symbols in so many samples.
+    void skip(size_t samples)
+    {
+        if (samples)
+            d_place = symbols_in(d_starts[d_place] + samples) % d_pattern.size();
+    }
+
     /// Moves to just after a symbol with this prefix, if there is one.
     void follow(size_t prefix);
 
