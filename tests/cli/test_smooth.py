@@ -66,6 +66,15 @@ def test_a_two_sided_loop_is_smooth_at_both_ends(command):
     assert_agrees(np.fromfile("out.cf32", "c8"), thrice[LTE.span(14) : LTE.span(28)])
 
 
+@pytest.mark.parametrize("width", [12, 36])
+def test_the_skirts_of_a_narrow_grant_are_no_undeclared_carriers(width, command):
+    uplink = so.Numerology.preset("lte-5-ul")
+    plain(qam(uplink, 70) * (np.arange(300) < width), uplink).tofile("in.cf32")
+    assert "70 symbols" in command("smooth in.cf32 out.cf32 --preset lte-5-ul").out
+    refusal = command("smooth in.cf32 out.cf32 --preset lte-5-ul --carriers -148..149", status=2)
+    assert "outside the declared set (-150, -149)" in refusal.err
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -19,7 +19,7 @@ from ..schemes import Scheme
 from ..values import Array
 from . import files
 
-_IN_USE_DBR = -6
+_IN_USE = 0.25  # of the power of a declared carrier that is in use
 
 
 class Transmitter:
@@ -110,15 +110,22 @@ class Transmitter:
             self._say(note)
 
     def _strays(self) -> list[int]:
-        """Undeclared carriers that are in use: not clipping's splatter, nor an offset at DC."""
+        """Undeclared carriers that are in use: no skirts, no splatter and no offset at DC."""
         numerology, samples = self._numerology, np.nan_to_num(self._opening, posinf=0, neginf=0)
         if len(samples) < 8 * numerology.fft_len or not samples.any():
             return []
         spectrum = welch_spectrum(samples, numerology)
         bins = np.arange(numerology.fft_len) - numerology.fft_len // 2
         centres = folded(bins + numerology.offset, numerology.fft_len)
-        loud = np.interp(centres, spectrum.frequencies, spectrum.dbr) > _IN_USE_DBR
-        return np.setdiff1d(bins[loud & (abs(centres) > 0.9)], numerology.carriers).tolist()
+        powers = np.interp(centres, spectrum.frequencies, spectrum.power) * (abs(centres) > 0.9)
+        declared = np.isin(bins, numerology.carriers)
+        own = powers * declared
+        if not own.any():
+            return []
+        # Weighted by their power, idle carriers do not count. A strong one has strong skirts.
+        beside = np.maximum(np.roll(own, 1), np.roll(own, -1))
+        in_use = np.maximum(own @ own / own.sum(), beside)
+        return bins[~declared & (powers > _IN_USE * in_use)].tolist()
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
         stream = conditioning.conditioning_stream(choice)
