@@ -75,6 +75,34 @@ def test_the_skirts_of_a_narrow_grant_are_no_undeclared_carriers(width, command)
     assert "outside the declared set (-150, -149)" in refusal.err
 
 
+@pytest.mark.parametrize("redirection", ["| cat > out", "> out"])
+def test_any_name_for_standard_output_carries_only_samples(redirection, command, tmp_path):
+    SAMPLES[:30720].tofile("in.cf32")
+    line = f"smoothofdm smooth in.cf32 /dev/stdout --preset lte-10 {redirection}"
+    done = subprocess.run(line, shell=True, capture_output=True, check=True)
+    assert b"28 symbols" in done.stderr
+    assert (tmp_path / "out").read_bytes() == so.smooth(
+        SAMPLES[:30720], LTE10, so.Optimal()
+    ).tobytes()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--mask m.cs8",
+        "--scheme Optimal(mask='m.cs8')",
+        "--scheme plain --mask ./m.cs8 --max-evm -30",
+    ],
+)
+def test_the_mask_is_never_overwritten(flags, command, tmp_path):
+    SAMPLES[:30720].tofile("in.cf32")
+    mask, text = tmp_path / "m.cs8", "offset_mhz,db\n4.6,0\n5.2,-30\n"
+    mask.write_text(text)
+    refusal = command(f"smooth in.cf32 m.cs8 --preset lte-10 {flags}", status=2)
+    assert "overwrite the mask" in refusal.err
+    assert mask.read_text() == text
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -1,6 +1,8 @@
 """Smooth a recorded transmit waveform, and condition it for a converter."""
 
 import argparse
+import os
+import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -8,8 +10,10 @@ from typing import Any
 from ..analysis.conformance import within_window_evm
 from ..engine import conditioning
 from ..engine.reporter import Note
+from ..masks import MASKS, EmissionMask, load_mask
 from ..numerology import Numerology
-from ..recordings import STANDARD_STREAM, create_recording, open_recording, output_encoding
+from ..recordings import RAW, STANDARD_STREAM, create_recording, open_recording, output_encoding
+from ..recordings.sigmf import sigmf_files
 from ..schemes import SCHEMES, Optimal, Scheme, requested_scheme
 from . import files, options, report, sampling
 from .transmitter import Transmitter
@@ -58,10 +62,16 @@ def run(arguments: argparse.Namespace) -> int:
     in_format, out_format = files.formats(
         [source], [target], arguments.format, arguments.out_format
     )
+    piped = target == STANDARD_STREAM or _is_standard_output(target)
+    if piped and (out_format is None or out_format in RAW):
+        target = STANDARD_STREAM
+        out_format = out_format or files.formats([source], [target], arguments.format)[1]
     with files.naming(source):
         recording = open_recording(source, in_format)
         numerology = sampling.numerology_of(recording, arguments)
     scheme, stopband = _scheme(arguments, numerology)
+    with files.naming(target, output=True):
+        _spare_mask(getattr(scheme, "mask", None) or arguments.mask, target, out_format)
 
     said: set[str] = set()
 
@@ -87,7 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
         files.naming(source),
         report.progress(recording.length, "S") as bar,
     ):
-        if transmitter.choice and target == STANDARD_STREAM:  # a pipe may never end
+        if transmitter.choice and piped:  # a pipe may never end
             say(Note("choice", str(transmitter.choice), False))
         for chunk in transmitter.output():
             writer.write(chunk)
@@ -99,11 +109,29 @@ def run(arguments: argparse.Namespace) -> int:
         f"{files.name_of(target, output=True)}: {transmitter.symbols} symbols from sample "
         f"{transmitter.first_symbol}, smoothed with {scheme!r}"
     )
-    if target == STANDARD_STREAM:
+    if piped:
         report.say(arguments, summary)
     else:
         print(f"{summary}\nConditioned: {transmitter.choice}" if transmitter.choice else summary)
     return 0
+
+
+def _is_standard_output(path: Path) -> bool:
+    """Whether a summary that is printed would land among the samples written there."""
+    try:
+        same = os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+        return same and not path.samefile(os.devnull)
+    except (OSError, AttributeError):  # no such file, or no standard output
+        return False
+
+
+def _spare_mask(given: Any, target: Path, out_format: str | None) -> None:
+    mask = None if given is None else load_mask(given)
+    if not isinstance(mask, EmissionMask) or mask in MASKS.values():
+        return
+    for path in sigmf_files(target) if out_format == "sigmf" else [target]:
+        if path.is_file() and path.samefile(mask.name):
+            raise ValueError("the output would overwrite the mask: give it another name")
 
 
 def _check_level(arguments: argparse.Namespace) -> None:
