@@ -103,6 +103,14 @@ def test_the_mask_is_never_overwritten(flags, command, tmp_path):
     assert mask.read_text() == text
 
 
+def test_an_input_whose_own_noise_hides_the_shaping_is_told(command, tmp_path):
+    np.rint(SAMPLES.view(np.float32) * 100).clip(-127, 127).astype("i1").tofile("in.cs8")
+    (line,) = command("smooth in.cs8 out.cs8 --preset lte-10 --max-evm -30").err.splitlines()
+    told = float(line.split("warning: the leakage is ")[1].split()[0])
+    result = integers((tmp_path / "out.cs8").read_bytes(), "i1")
+    assert told == pytest.approx(reference.leakage_db(result, 1024, 333.3), abs=0.3)
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

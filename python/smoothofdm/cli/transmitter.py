@@ -1,5 +1,6 @@
 """The transmitter's stages on a recording, a chunk at a time."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .. import _kernels, engine
-from ..analysis import welch_spectrum
-from ..bands import folded
+from ..analysis import Spectrum, welch_spectrum
+from ..bands import clear_bands, folded
 from ..engine import conditioning
-from ..engine.flow import flow
+from ..engine.flow import flow, run_whole
 from ..engine.reporter import UNTOUCHED, Note, Reporter
 from ..identify.carriers import name_strays
 from ..numerology import Numerology
@@ -20,6 +21,7 @@ from ..values import Array
 from . import files
 
 _IN_USE = 0.25  # of the power of a declared carrier that is in use
+_HIDDEN_DB = 3  # so far above the shaped noise, what the input brings sets the leakage
 
 
 class Transmitter:
@@ -49,6 +51,7 @@ class Transmitter:
         self._opening = recording.excerpt(max(files.CHUNK_SAMPLES, 16 * numerology.fft_len))
         self._margin = len(self._opening) + 4 * numerology.period if loop else 0
         self.symbols = self.first_symbol = 0
+        self._entering_db = math.inf
 
     def fit(self, bits: int, max_evm_db: float, stopband: Any) -> conditioning.Choice:
         """Choose the conditioner's setting: from a file's samples, or from a pipe's opening."""
@@ -60,7 +63,21 @@ class Transmitter:
             return (samples for samples, _ in flow(stream, chunks))
 
         self.choice = conditioning.fit(smoothed, self._numerology, bits, max_evm_db, stopband)
+        self._entering_db = self._leakage_db(stopband)
         return self.choice
+
+    def _leakage_db(self, stopband: Any) -> float:
+        """That of the smoothed opening, or infinite if it is too short to tell."""
+        numerology = self._numerology
+        stream = engine.smoothing_stream(numerology, self._scheme)
+        spectrum = self._spectrum(run_whole(stream, self._opening)[0][numerology.span(2) :])
+        return spectrum.leakage(clear_bands(stopband, numerology)) if spectrum else math.inf
+
+    def _spectrum(self, samples: Array) -> Spectrum | None:
+        samples = np.nan_to_num(samples, posinf=0, neginf=0)
+        if len(samples) < 8 * self._numerology.fft_len or not samples.any():
+            return None
+        return welch_spectrum(samples, self._numerology)
 
     def output(self) -> Iterator[Array]:
         """As many samples as the recording has. A ValueError says why "it" will not do."""
@@ -111,10 +128,9 @@ class Transmitter:
 
     def _strays(self) -> list[int]:
         """Undeclared carriers that are in use: no skirts, no splatter and no offset at DC."""
-        numerology, samples = self._numerology, np.nan_to_num(self._opening, posinf=0, neginf=0)
-        if len(samples) < 8 * numerology.fft_len or not samples.any():
+        numerology, spectrum = self._numerology, self._spectrum(self._opening)
+        if not spectrum:
             return []
-        spectrum = welch_spectrum(samples, numerology)
         bins = np.arange(numerology.fft_len) - numerology.fft_len // 2
         centres = folded(bins + numerology.offset, numerology.fft_len)
         powers = np.interp(centres, spectrum.frequencies, spectrum.power) * (abs(centres) > 0.9)
@@ -135,6 +151,19 @@ class Transmitter:
                 self._say(Note("zeroed", "samples that were not finite were replaced by 0"))
             if text := conditioning.complaint(stream, choice, False, thinning):
                 self._say(Note("level", text))
+            if len(samples) and choice.bits and self._entering_db < choice.leakage_db - _HIDDEN_DB:
+                self._say(self._hidden(choice))
             yield samples
         if text := conditioning.complaint(stream, choice, True, thinning):
             self._say(Note("level", text))
+
+    def _hidden(self, choice: conditioning.Choice) -> Note:
+        """Behind a clean input, a fine converter's noise is always hidden, and that is no fault."""
+        text = (
+            f"the leakage is {self._entering_db:.1f} dB before the conditioner, which cannot "
+            f"improve it: the input's own noise, or what the scheme leaves, hides the rounding "
+            f"noise at {choice.leakage_db:.1f} dB"
+        )
+        return Note(
+            "hidden", text, min(choice.bits, self._recording.encoding.bits or math.inf) <= 8
+        )
