@@ -154,7 +154,12 @@ void Conditioner::round()
         if (d_early) {
             d_early -= cell_len;
         } else if (const size_t count = std::min<size_t>(cell_len, d_held)) {
-            d_rounder.round(d_limited + first, on + first, &d_ready[d_made]);
+            d_rounder.round(d_limited + first, on + first, d_to_seam, &d_ready[d_made]);
+            if (d_period) {
+                while (d_to_seam <= count)
+                    d_to_seam += d_period;
+                d_to_seam -= count;
+            }
             d_made += count;
             d_held -= count;
         }
@@ -166,6 +171,12 @@ void Conditioner::change(const Setting& setting)
     d_next = setting;
     if (!d_held)
         start_from_silence();
+}
+
+void Conditioner::set_loop(size_t first, size_t period)
+{
+    d_period = period;
+    d_to_seam = period ? first : SIZE_MAX;
 }
 
 void Conditioner::begin_change()

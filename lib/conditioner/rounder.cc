@@ -109,22 +109,26 @@ Rounder::Rounder(unsigned steps, const Filters& filters)
     }
 }
 
-void Rounder::round(const sample* in, const uint8_t* on, sample* out)
+void Rounder::round(const sample* in, const uint8_t* on, size_t seam, sample* out)
 {
     if (!d_steps) {
         std::copy_n(in, cell_len, out);
         return;
     }
-    if (std::memchr(on, 0, cell_len + taps))
-        round_beside_silence(in, on, out);
+    constexpr size_t reach = cell_len + taps;
+    if (seam < reach || std::memchr(on, 0, reach))
+        round_beside_silence(in, on, std::min(seam, reach), out);
     else
         round_cell(d_spread, d_real, d_steps, parts(in), parts(d_fed.data()), parts(out));
     to_full_scale(d_steps, parts(out));
 }
 
 // Feedback that silence cut off would splash, so the filter shortens as the silence
-// nears.
-void Rounder::round_beside_silence(const sample* in, const uint8_t* on, sample* out)
+// nears. It does the same before a seam.
+void Rounder::round_beside_silence(const sample* in,
+                                   const uint8_t* on,
+                                   ptrdiff_t seam,
+                                   sample* out)
 {
     sample fed[cell_len + taps];
     std::copy_n(d_fed.begin(), taps, fed);
@@ -138,7 +142,8 @@ void Rounder::round_beside_silence(const sample* in, const uint8_t* on, sample* 
         const sample wanted = d_steps * in[n] + fed[n];
         out[n] = {std::rint(wanted.real()), std::rint(wanted.imag())};
         const sample error = out[n] - wanted;
-        const ptrdiff_t order = std::min(end - n - 1, taps);
+        const ptrdiff_t order =
+            std::min((n < seam ? std::min(end, seam) : end) - n - 1, taps);
         for (ptrdiff_t tap = 0; tap < order; tap++)
             fed[n + 1 + tap] += error * d_filters[order][tap];
     }

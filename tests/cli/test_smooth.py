@@ -111,6 +111,14 @@ def test_an_input_whose_own_noise_hides_the_shaping_is_told(command, tmp_path):
     assert told == pytest.approx(reference.leakage_db(result, 1024, 333.3), abs=0.3)
 
 
+def test_the_shaped_noise_is_not_cut_off_where_a_loop_wraps(command, tmp_path):
+    dvbt = so.Numerology.preset("dvbt-2k")
+    plain(qam(dvbt, 68), dvbt).tofile("in.cf32")
+    command("smooth in.cf32 out.cs8 --preset dvbt-2k --length 32 --edge 896 --max-evm -30 --loop")
+    result = integers((tmp_path / "out.cs8").read_bytes(), "i1")
+    assert reference.leakage_db(np.tile(result, 3), 2048, 896) > 102
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

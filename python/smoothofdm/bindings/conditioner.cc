@@ -96,6 +96,7 @@ PYBIND11_MODULE(_conditioner, m)
              "opening_len"_a,
              "pad_to"_a)
         .def("change", &Conditioner::change, "setting"_a)
+        .def("set_loop", &Conditioner::set_loop, "first"_a, "period"_a)
         .def_property_readonly("meter", &Conditioner::meter)
         .def_property_readonly(
             "energies",

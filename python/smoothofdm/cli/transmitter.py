@@ -145,6 +145,8 @@ class Transmitter:
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
         stream = conditioning.conditioning_stream(choice)
+        if self._margin:
+            stream.set_loop(self._margin, self._recording.length)
         thinning = choice.thinning if self._recording.length else None
         for samples, faults in flow(stream, chunks):
             if faults & _kernels.NON_FINITE:

@@ -61,6 +61,10 @@ public:
     Tallies tallies() const { return d_tallies; }
     void forget();
 
+    /// The output from `first` on will be cut out and repeated every `period` samples.
+    /// The shaped noise then ends before each seam, as it does before silence.
+    void set_loop(size_t first, size_t period);
+
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
     size_t ready() const override { return d_made - d_given + d_padding; }
     bool holding() const override { return d_held; }
@@ -99,6 +103,7 @@ private:
     ptrdiff_t d_early = 0; ///< output still to come from before the signal's start
     size_t d_held = 0;     ///< samples taken that are not ready yet
     size_t d_pad_to, d_burst = 0, d_padding = 0;
+    size_t d_period = 0, d_to_seam = SIZE_MAX; ///< of a loop, in output samples
 };
 
 } // namespace gr::smoothofdm::conditioning

@@ -35,13 +35,16 @@ public:
     Rounder(unsigned steps, const Filters& filters);
 
     /// Rounds one cell. `on` is 0 in silence, and is read for `taps` samples past the
-    /// cell.
-    void round(const sample* in, const uint8_t* on, sample* out);
+    /// cell. No error is fed across `seam`, a place counted from the cell's start.
+    void round(const sample* in, const uint8_t* on, size_t seam, sample* out);
 
     void restart() { d_fed.fill({}); }
 
 private:
-    void round_beside_silence(const sample* in, const uint8_t* on, sample* out);
+    void round_beside_silence(const sample* in,
+                              const uint8_t* on,
+                              ptrdiff_t seam,
+                              sample* out);
 
     Spread d_spread = {};
     Filter d_fed = {}; ///< what past errors add to the next samples, in steps
