@@ -143,14 +143,79 @@ def test_a_burst_after_a_long_wait():
     assert_same(identify_chunks(iter(chunks)), LTE)
 
 
-def test_an_idle_lte_cell():
-    rng, comb = np.random.default_rng(0), np.arange(300) % 6
-    loads = {0: comb == 0, 4: comb == 3}
-    parts = [
-        symbol(LTE, qam(rng, 300) * loads.get(n % 7, (n % 70 in (5, 6)) * 1), LTE.prefixes[n % 7])
-        for n in range(280)
-    ]
-    assert_same(identify(eight_bits(np.concatenate(parts))), LTE)
+def loaded(num, loads, seed=0):
+    """A symbol for each row of ``loads``, which says which carriers it uses."""
+    rows = qam(np.random.default_rng(seed), *np.shape(loads)) * loads
+    prefixes = np.resize(num.prefixes, len(rows))
+    return np.concatenate([symbol(num, *pair) for pair in zip(rows, prefixes, strict=True)])
+
+
+def excerpts(samples, num, count):
+    starts = np.random.default_rng(0).integers(0, len(samples) - evidence_len(num), count)
+    return [samples[start : start + evidence_len(num)] for start in (0, *starts)]
+
+
+@pytest.mark.parametrize("name", ["lte-1.4", "lte-5", "srsran-10", "lte-10", "lte-20"])
+def test_an_idle_lte_cell(name):
+    """Two symbols of a slot have reference signals, and two in ten slots have sync signals."""
+    num = so.Numerology.preset(name)
+    loads = np.zeros((140, len(num.carriers)), bool)
+    loads[0::7, 0::6] = loads[4::7, 3::6] = True
+    loads[5::70] = loads[6::70] = np.abs(num.carriers) <= 31
+    used = replace(num, carriers=np.array(num.carriers)[loads.any(axis=0)])
+    samples = loaded(num, loads)
+    assert_same(identify(eight_bits(samples[777:])), used)
+    assert {"name": name} in matching_presets(used)
+    between_syncs = identify(samples[num.span(9) : num.span(60)])
+    assert (between_syncs.fft_len, between_syncs.cp_len) == (num.fft_len, num.cp_len)
+    for excerpt in excerpts(samples, num, 4):
+        assert mismatch(excerpt, num) is None
+
+
+@pytest.mark.parametrize("name", ["lte-5-ul", "srsran-10-ul"])
+@pytest.mark.parametrize("widths", [[12], [0, 0, 12, 24, 72]], ids=str)
+def test_small_and_changing_grants_are_no_mismatch(name, widths):
+    num, rng = so.Numerology.preset(name), np.random.default_rng(1)
+    loads = np.zeros((12, len(num.carriers)), bool)
+    for subframe, width in zip(loads, rng.choice(widths, 12), strict=True):
+        subframe[12 * rng.integers((len(subframe) - width) // 12 + 1) :][:width] = True
+    samples = loaded(num, loads.repeat(14, axis=0))
+    for excerpt in excerpts(samples, num, 15) + excerpts(eight_bits(samples), num, 15):
+        assert mismatch(excerpt, num) is None
+
+
+def test_one_resource_block_at_the_centre_is_no_mismatch():
+    samples = ofdm(replace(UPLINK, carriers=range(-6, 6)), 200)
+    for excerpt in excerpts(samples, UPLINK, 30):
+        assert mismatch(excerpt, UPLINK) is None
+
+
+@pytest.mark.parametrize("count", [6, 9, 20, 60])
+@pytest.mark.parametrize("gap", [0, 200])
+def test_equal_packets_with_a_short_guard_interval(count, gap):
+    num = so.Numerology.preset("wifi-n-20")
+    short = replace(num, cp_len=8)
+    packets = [np.r_[np.zeros(gap), wifi_packet(n, 5), ofdm(short, count, n)] for n in range(12)]
+    samples = eight_bits(np.concatenate(packets))
+    found = identify(samples, 20e6)
+    assert_same(found, short)
+    assert matching_presets(found) == [{"name": "wifi-n-20"}]
+    for excerpt in excerpts(samples, num, 2):
+        assert mismatch(excerpt, num) is None
+
+
+@pytest.mark.parametrize("rolloff", [2, 4])
+@pytest.mark.parametrize("length", [10, 96])
+def test_the_tails_between_the_stock_transmitters_packets_are_no_prefix(rolloff, length):
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    top.connect(
+        blocks.vector_source_b(np.random.default_rng(0).integers(0, 256, 20 * length).tolist()),
+        blocks.stream_to_tagged_stream(1, 1, length, "length"),
+        digital.ofdm_tx(64, 16, "length", bps_payload=2, rolloff=rolloff),
+        sink,
+    )
+    top.run()
+    assert_same(identify(np.array(sink.data())), so.Numerology.preset("gr-ofdm"))
 
 
 @pytest.mark.parametrize("rolloff", [2, 8])
@@ -279,6 +344,10 @@ def test_a_few_bad_samples_do_no_harm():
         (WIFI, LTE, "fft_len=64, cp_len=16, carriers -26..-1,1..26"),
         (so.Numerology(100, 9, range(40)), WIFI, "fft_len=100, cp_len=9, carriers 0..39"),
         (replace(WIFI, cp_len=8), WIFI, "prefix length: the signal looks like fft_len=64,"),
+        (replace(LTE, cp_len=128), LTE, "cp_len=128,"),
+        (LTE, replace(LTE, cp_len=40), "cp_len=(40, 36, 36, 36, 36, 36, 36)"),
+        (replace(UPLINK, carriers=range(140, 152)), UPLINK, "outside the declared set (150, 151)"),
+        (replace(UPLINK, carriers=range(24), offset=0.4), UPLINK, "declare offset=0.4 "),
         (LTE, replace(LTE, cp_len=128), "cp_len=(40, 36, 36, 36, 36, 36, 36)"),
         (replace(LTE, offset=200 / 15e3), LTE, "declare offset=0.013333"),
         (UPLINK, replace(UPLINK, offset=0), "offset=0.5 "),

@@ -4,10 +4,11 @@ import numpy as np
 
 from ..numerology import Numerology
 from ..values import Array, decibels
+from .pattern import cellular_patterns
 
 # Against a typical carrier, in dB: a bin below the first is empty, and one above the second is not.
 _EMPTY_DB, _USED_DB = -35, -10
-_PILOT_REACH = 3  # an idle LTE cell sends every sixth carrier, and still needs them all declared
+_PILOT_REACH = 3  # symbols of pilots alone may use every sixth carrier, and all must be declared
 
 
 def used_carriers(vectors: Array, shift: bool = False, noise: float = 0) -> Array:
@@ -59,7 +60,10 @@ def name_strays(strays: list[int]) -> str:
 
 
 def carrier_mismatch(vectors: Array, numerology: Numerology, shift: bool = False) -> str | None:
-    """A sentence, if rows of bins have undeclared carriers or leave most declared ones empty."""
+    """A sentence, if rows of bins have undeclared carriers or leave most declared ones empty.
+
+    The latter is no fault in LTE or NR, whose load changes from one subframe to the next.
+    """
     with np.errstate(all="ignore"):
         totals = np.sum(abs(vectors) ** 2, axis=1)
     vectors = vectors[np.isfinite(totals) & (totals > 0)]
@@ -67,12 +71,14 @@ def carrier_mismatch(vectors: Array, numerology: Numerology, shift: bool = False
         return None
     if strays := stray_carriers(vectors, numerology, shift):
         return name_strays(strays)
+    if tuple(sorted(numerology.prefixes, reverse=True)) in cellular_patterns(numerology.fft_len):
+        return None
     used = used_carriers(vectors, shift)
     near = used[:, None] + np.arange(-_PILOT_REACH, _PILOT_REACH + 1)
     if np.isin(numerology.carriers, near).mean() > 0.65:
         return None
     return (
         f"far more carriers are declared than used: {len(numerology.carriers)}, where only "
-        f"{len(used)} have power ({carrier_ranges(used, 8)}). Declare those in use, so that the "
-        "stop band begins beside them"
+        f"{len(used)} have power ({carrier_ranges(used, 8)}). If the transmitter never uses "
+        "more, declare only those, so that the stop band begins beside them"
     )

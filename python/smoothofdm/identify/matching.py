@@ -9,6 +9,8 @@ from ..numerology import MAX_OVERSAMPLE, PRESETS, Numerology, guard_intervals
 
 _SAME_OFFSET = 1e-4
 _SAME_RATE = 1e-3
+# Their packets open with the preset's prefix, and may go on with half of it.
+_SHORT_GUARD = ("wifi-n-20", "wifi-n-40")
 
 
 def matching_presets(numerology: Numerology) -> list[dict[str, Any]]:
@@ -20,7 +22,9 @@ def matching_presets(numerology: Numerology) -> list[dict[str, Any]]:
     found = []
     for arguments in _variants(numerology):
         preset = Numerology.preset(**arguments)
-        if _fits(preset, numerology):
+        halved = numerology.prefixes == (preset.prefixes[0] // 2,)
+        short = halved and arguments["name"] in _SHORT_GUARD
+        if (short or preset.prefixes == numerology.prefixes) and _fits(preset, numerology):
             found.append((len(preset.carriers), len(arguments), arguments))
     return [arguments for *_, arguments in sorted(found, key=lambda match: match[:2])]
 
@@ -41,8 +45,7 @@ def _variants(numerology: Numerology) -> Iterator[dict[str, Any]]:
 def _fits(preset: Numerology, numerology: Numerology) -> bool:
     rate, used = numerology.sample_rate, numerology.carriers
     return (
-        preset.prefixes == numerology.prefixes
-        and abs(preset.offset - numerology.offset) < _SAME_OFFSET
+        abs(preset.offset - numerology.offset) < _SAME_OFFSET
         and (not rate or not preset.sample_rate or abs(preset.sample_rate / rate - 1) < _SAME_RATE)
         and bool(np.isin(used, preset.carriers).all())
         and used[-1] - used[0] >= 0.97 * (preset.carriers[-1] - preset.carriers[0])

@@ -45,7 +45,7 @@ def mismatch(
     if np.count_nonzero(loud) < numerology.span(3) or _is_converter_noise(samples):
         return None
     kind = other_kind(loud)
-    if not kind and (symbols := find_symbols(loud, numerology.fft_len, expected=True)):
+    if not kind and (symbols := _declared_symbols(loud, numerology)):
         return (
             _wrong_prefix(symbols, loud, numerology)
             or _wrong_carriers(symbols, loud, numerology)
@@ -83,12 +83,24 @@ def _is_converter_noise(samples: Array) -> bool:
     return bool(alike <= 4 * np.vdot(samples, samples).real / np.sqrt(len(samples) + 1))
 
 
+def _declared_symbols(samples: Array, numerology: Numerology) -> Symbols | None:
+    """A few narrow symbols may hide their offset among chance repeats: then try the declared."""
+    return find_symbols(samples, numerology.fft_len, expected=True) or find_symbols(
+        samples, numerology.fft_len, expected=True, offset=numerology.offset
+    )
+
+
 def _wrong_prefix(symbols: Symbols, samples: Array, numerology: Numerology) -> str | None:
-    misses = abs(symbols.prefixes[:, None] - np.unique(numerology.prefixes)).min(axis=1)
-    declared = misses <= 2 * symbols.jitter
-    if symbols.follows.sum() < 2 or declared[symbols.follows].mean() >= 0.3:
+    def misses(pattern: tuple[int, ...]) -> Array:
+        return abs(symbols.prefixes[symbols.follows, None] - np.unique(pattern)).min(axis=1)
+
+    declared, doubt = misses(numerology.prefixes), 2 * symbols.jitter
+    if len(declared) < 2 or np.mean(declared <= doubt) >= 0.3:
         return None
-    if set(prefix_pattern(symbols)) <= set(numerology.prefixes):
+    seen = prefix_pattern(symbols)
+    # A packet may have the declared prefix only in its preamble, as 802.11n's does.
+    preamble = (declared <= 1 + doubt) & (misses(seen) > 2 + doubt) & (misses(seen) > 3 * declared)
+    if set(seen) <= set(numerology.prefixes) or np.any(preamble[1:] & preamble[:-1]):
         return None
     return _name_other("prefix length", numerology_of(symbols, samples), numerology)
 

@@ -53,21 +53,40 @@ def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
     usual = _centre(steps, deviation)
     candidates = [
         ((usual,), 0),
-        *((pattern, 0) for pattern in _cellular(symbols.fft_len)),
+        *((pattern, 0) for pattern in cellular_patterns(symbols.fft_len)),
         *_folded(prefixes[longest], usual, deviation),
     ]
     pattern = min(dict.fromkeys(candidates), key=cost)[0]
+    if pattern not in cellular_patterns(symbols.fft_len):
+        pattern = _without_tails(pattern, symbols)
     return max(pattern[place:] + pattern[:place] for place in range(len(pattern)))
 
 
+def _without_tails(pattern: tuple[int, ...], symbols: Symbols) -> tuple[int, ...]:
+    """The pattern without what lies between equal packets, such as the tail of a rolloff.
+
+    That delays the next symbol as a longer prefix would, but it does not repeat.
+    """
+    usual = sorted(pattern)[(len(pattern) - 1) // 2]
+
+    def is_delayed(prefix: int) -> bool:
+        errors = symbols.errors[symbols.follows & (symbols.prefixes == prefix)]
+        return prefix > usual and len(errors) > 0 and np.median(errors) > 0.6 * (prefix - usual)
+
+    kept = tuple(usual if is_delayed(prefix) else prefix for prefix in pattern)
+    return next(kept[:n] for n in range(1, len(kept) + 1) if kept == kept[n:] + kept[:n])
+
+
 def _centre(prefixes: Array, deviation: float) -> int:
-    """The mean of those near the median. One join's error lengthens a prefix as it shortens the
-    next, so the mean is far better than any one of them."""
+    """The one that most have, or else the mean of those near the median. One join's error
+    lengthens a prefix as it shortens the next, so the mean is far better than any one of them."""
     median = np.sort(prefixes)[len(prefixes) // 2]
+    if np.count_nonzero(prefixes == median) > len(prefixes) / 2 + 2:
+        return int(median)
     return round(float(prefixes[abs(prefixes - median) <= 4 * deviation].mean()))
 
 
-def _cellular(fft_len: int) -> Iterator[tuple[int, ...]]:
+def cellular_patterns(fft_len: int) -> Iterator[tuple[int, ...]]:
     """LTE's and NR's patterns, known so that less than two periods are enough.
 
     Each half millisecond opens with a prefix that is longer by 1/1920 ms.
@@ -83,12 +102,17 @@ def _folded(chain: Array, usual: int, deviation: float) -> Iterator[tuple[tuple[
     if np.count_nonzero(abs(chain - usual) > deviation) < 2:
         return
     sigmas = 3 if deviation < 0.5 else 8  # the errors of soft joins have long tails
-    for period in range(2, min(LONGEST_PATTERN, len(chain) - 1) + 1):
-        columns = [chain[place::period] for place in range(period)]
+
+    def entry(column: Array) -> int:
+        """An unusual prefix must come at its place every time. A preamble's comes only once."""
+        if len(column) < 2:
+            return usual
         # The usual prefix has the casting vote.
-        pattern = [
-            _centre(np.r_[column, [usual] * (1 - len(column) % 2)], deviation) for column in columns
-        ]
-        errors = [sigmas * deviation / np.sqrt(len(column)) for column in columns]
-        pattern = [p if abs(p - usual) > e else usual for p, e in zip(pattern, errors, strict=True)]
+        prefix = _centre(np.r_[column, [usual] * (1 - len(column) % 2)], deviation)
+        if abs(prefix - usual) <= sigmas * deviation / np.sqrt(len(column)):
+            return usual
+        return prefix if np.mean(abs(column - prefix) <= 1 + 3 * deviation) > 0.7 else usual
+
+    for period in range(2, min(LONGEST_PATTERN, len(chain) - 1) + 1):
+        pattern = [entry(chain[place::period]) for place in range(period)]
         yield tuple(pattern), len(set(pattern)) - 1 + (period - pattern.count(usual)) // 2

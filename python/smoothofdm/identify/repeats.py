@@ -35,15 +35,21 @@ class Runs:
     """The noise over the signal's power, within the runs."""
 
 
-def find_runs(samples: Array, lag: int) -> Runs | None:
-    """At most one run in any ``lag`` samples. None if there are fewer than two."""
+def find_runs(samples: Array, lag: int, offset: float | None = None) -> Runs | None:
+    """At most one run in any ``lag`` samples. None if there are fewer than two.
+
+    The search for the offset starts from ``offset``, if that is given.
+    """
     if len(samples) < 2 * lag + 4:
         return None
     early, late = samples[:-lag], samples[lag:]
     products, energies = late * early.conj(), (abs(early) ** 2 + abs(late) ** 2) / 2
     on = is_on(samples, max(lag // 8, 8))
     on = on[:-lag] & on[lag:]
-    turn = _first_turn(products * on, energies, lag)
+    if offset is None:
+        turn = _first_turn(products * on, energies, lag)
+    else:
+        turn = np.exp(2j * np.pi * offset)
     threshold = _FIRST_THRESHOLD
     for crowded in (0.5, 0.15):  # the first runs give a better turn and threshold for the second
         if not (strong := _strong(_evidence(early, late, turn) * on, lag, threshold, crowded)):
@@ -52,8 +58,8 @@ def find_runs(samples: Array, lag: int) -> Runs | None:
         threshold = (threshold + float(np.median(gains / (ends - starts))) + _CHANCE) / 2
         # The ends of a run are the likeliest to have been shaped.
         trim = (ends - starts) // 4
-        inner = _totals(products, starts + trim, ends - trim)
-        energy = _totals(energies, starts + trim, ends - trim) + _FLOOR
+        inner = totals(products, starts + trim, ends - trim)
+        energy = totals(energies, starts + trim, ends - trim) + _FLOOR
         residuals = np.maximum(1 - (inner * np.conj(turn)).real / energy, 0)
         sound = residuals < _WORST_RESIDUAL
         if sound.sum() < 2:
@@ -64,8 +70,8 @@ def find_runs(samples: Array, lag: int) -> Runs | None:
     if np.median(gains) < _LEAST_GAIN:
         return None
     scatter = np.linalg.norm((typical * np.conj(turn)).imag) / abs(typical.sum())
-    offset, error = np.array([np.angle(turn), scatter]) / (2 * np.pi)
-    return Runs(lag, starts, ends, float(offset), float(error), float(np.median(residuals)))
+    cycles, error = np.array([np.angle(turn), scatter]) / (2 * np.pi)
+    return Runs(lag, starts, ends, float(cycles), float(error), float(np.median(residuals)))
 
 
 def sharpness(samples: Array, lag: int) -> float:
@@ -94,7 +100,8 @@ def _evidence(early: Array, late: Array, turn: complex) -> Array:
     return np.log((abs(early) ** 2 + abs(late) ** 2 + _FLOOR) / (difference + _FLOOR))
 
 
-def _totals(values: Array, starts: Array, ends: Array) -> Array:
+def totals(values: Array, starts: Array, ends: Array) -> Array:
+    """The sum of the values from each start up to its end."""
     sums = np.r_[0, np.cumsum(values, dtype=np.result_type(values, float))]
     return sums[ends] - sums[starts]
 

@@ -9,10 +9,12 @@ from ..numerology import MAX_FFT_LEN
 from ..values import Array
 from .activity import is_on
 from .lags import SHORTEST, candidate_lags
-from .repeats import Runs, find_runs
+from .repeats import Runs, find_runs, totals
 
 _TRIAL_SYMBOLS = 32
 _MOST_SYMBOLS = 4096
+_SILENT = 0.02  # of the power of the symbol beside it
+_SHORTEST_SILENCE = 8
 
 
 @dataclass(frozen=True)
@@ -85,17 +87,21 @@ def _closest(samples: Array, runs: Runs) -> Runs:
     return runs
 
 
-def find_symbols(samples: Array, fft_len: int, expected: bool = False) -> Symbols | None:
+def find_symbols(
+    samples: Array, fft_len: int, expected: bool = False, offset: float | None = None
+) -> Symbols | None:
     """The symbols of one FFT length, if they make up much of the signal.
 
     Less evidence is enough for a length that is ``expected`` than for one of many guesses.
+    ``offset`` is for `find_runs`.
     """
-    if not (runs := find_runs(samples, fft_len)):
+    if not (runs := find_runs(samples, fft_len, offset)):
         return None
     lengths, steps = runs.ends - runs.starts, np.diff(runs.ends) - fft_len
     # Where one symbol follows another, the run falls short of the prefix by the same few samples.
-    near = (steps > 0) & (steps <= fft_len)
     shortfalls = steps - lengths[1:]
+    parted, alone = _silences(samples, runs)
+    near = (steps > 0) & (steps <= fft_len) & ~parted
     if near.any():
         shaped, tolerance = _commonest(shortfalls[near], fft_len)
     else:
@@ -104,7 +110,8 @@ def find_symbols(samples: Array, fft_len: int, expected: bool = False) -> Symbol
     prefixes = np.where(np.r_[False, follows], np.r_[0, steps], lengths + shaped)
 
     exact = runs.residual < 1e-3 and np.median(lengths) >= 8 and np.median(lengths) < fft_len / 2
-    if not (exact and expected):
+    # In an idle LTE cell hardly a symbol follows another, but silence marks both ends of most.
+    if not ((exact and expected) or alone.sum() >= max(len(alone) / 2, 4)):
         surprise = -np.log(
             bdtrc(follows.sum() - 1, near.sum(), (2 * tolerance + 1) / fft_len) + 1e-30
         )
@@ -115,6 +122,20 @@ def find_symbols(samples: Array, fft_len: int, expected: bool = False) -> Symbol
         return None
     errors = np.r_[0, (shortfalls - shaped) * follows]
     return Symbols(runs, prefixes, np.r_[False, follows], shaped, errors)
+
+
+def _silences(samples: Array, runs: Runs) -> tuple[Array, Array]:
+    """Whether silence parts each symbol from the next, and whether each is a burst by itself."""
+    ends, width = runs.ends + runs.lag, runs.lag // 8
+    inner = runs.ends + width * np.arange(8)[:, None]
+    # The rows: before a symbol, after it, from there to the next, and each eighth of its body.
+    starts = np.vstack([runs.starts - width, ends, ends, inner])
+    stops = np.vstack([runs.starts, ends + width, np.r_[runs.starts[1:], 0], inner + width])
+    starts, stops = np.clip([starts, stops], 0, len(samples))
+    powers = totals(abs(samples) ** 2, starts, stops) / np.maximum(stops - starts, 1)
+    before, after, between, *body = powers < _SILENT * powers[3:].mean(axis=0)
+    parted = between & (stops[2] - starts[2] >= _SHORTEST_SILENCE)
+    return parted[:-1], before & after & ~np.any(body, axis=0) & (width >= _SHORTEST_SILENCE)
 
 
 def _commonest(shortfalls: Array, fft_len: int) -> tuple[int, int]:
