@@ -119,6 +119,13 @@ def test_the_shaped_noise_is_not_cut_off_where_a_loop_wraps(command, tmp_path):
     assert reference.leakage_db(np.tile(result, 3), 2048, 896) > 102
 
 
+def test_a_scheme_that_sets_a_low_floor_is_told_without_a_warning(command):
+    plain(qam(WIFI, 400), WIFI).tofile("in.cf32")
+    told = command("smooth in.cf32 out.cs8 --preset wifi --max-evm -30").err
+    assert "before the conditioner" in told
+    assert "warning" not in told
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

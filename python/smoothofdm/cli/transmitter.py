@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _kernels, engine
 from ..analysis import Spectrum, welch_spectrum
-from ..bands import clear_bands, folded
+from ..bands import Bands, clear_bands, folded
 from ..engine import conditioning
 from ..engine.flow import flow, run_whole
 from ..engine.reporter import UNTOUCHED, Note, Reporter
@@ -22,6 +22,8 @@ from . import files
 
 _IN_USE = 0.25  # of the power of a declared carrier that is in use
 _HIDDEN_DB = 3  # so far above the shaped noise, what the input brings sets the leakage
+_EIGHT_BITS_DB = 10 * math.log10(6 * 127**2) - 12  # a signal at 12 dB of back-off over their noise
+_WORTHWHILE_DB = 6
 
 
 class Transmitter:
@@ -51,7 +53,7 @@ class Transmitter:
         self._opening = recording.excerpt(max(files.CHUNK_SAMPLES, 16 * numerology.fft_len))
         self._margin = len(self._opening) + 4 * numerology.period if loop else 0
         self.symbols = self.first_symbol = 0
-        self._entering_db = math.inf
+        self._entering_db = self._coarse_db = math.inf
 
     def fit(self, bits: int, max_evm_db: float, stopband: Any) -> conditioning.Choice:
         """Choose the conditioner's setting: from a file's samples, or from a pipe's opening."""
@@ -63,15 +65,18 @@ class Transmitter:
             return (samples for samples, _ in flow(stream, chunks))
 
         self.choice = conditioning.fit(smoothed, self._numerology, bits, max_evm_db, stopband)
-        self._entering_db = self._leakage_db(stopband)
+        bands = clear_bands(stopband, self._numerology)
+        share = sum(high - low for low, high in bands) / self._numerology.fft_len
+        self._entering_db = self._leakage_db(bands)
+        self._coarse_db = _EIGHT_BITS_DB - 10 * math.log10(share)
         return self.choice
 
-    def _leakage_db(self, stopband: Any) -> float:
+    def _leakage_db(self, bands: Bands) -> float:
         """That of the smoothed opening, or infinite if it is too short to tell."""
         numerology = self._numerology
         stream = engine.smoothing_stream(numerology, self._scheme)
         spectrum = self._spectrum(run_whole(stream, self._opening)[0][numerology.span(2) :])
-        return spectrum.leakage(clear_bands(stopband, numerology)) if spectrum else math.inf
+        return spectrum.leakage(bands) if spectrum else math.inf
 
     def _spectrum(self, samples: Array) -> Spectrum | None:
         samples = np.nan_to_num(samples, posinf=0, neginf=0)
@@ -160,12 +165,10 @@ class Transmitter:
             self._say(Note("level", text))
 
     def _hidden(self, choice: conditioning.Choice) -> Note:
-        """Behind a clean input, a fine converter's noise is always hidden, and that is no fault."""
+        """A warning if plain rounding to 8 bits would do nearly as well. Else it is no fault."""
         text = (
             f"the leakage is {self._entering_db:.1f} dB before the conditioner, which cannot "
             f"improve it: the input's own noise, or what the scheme leaves, hides the rounding "
             f"noise at {choice.leakage_db:.1f} dB"
         )
-        return Note(
-            "hidden", text, min(choice.bits, self._recording.encoding.bits or math.inf) <= 8
-        )
+        return Note("hidden", text, self._entering_db < self._coarse_db + _WORTHWHILE_DB)
