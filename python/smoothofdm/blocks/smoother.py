@@ -23,21 +23,23 @@ class smoother(SwitchingBlock, gr.sync_block):
         super().__init__(
             "smoother", engine.smoothing_stream(numerology, scheme), numerology, scheme
         )
-        self._flagged = False
+        self._flagged = self._cramped = False
 
     def on_tag(self, tag: Any) -> None:
         """Watch for the ends of bursts: ``tx_eob``, or a length under any usual key."""
         super().on_tag(tag)
-        flagged = tag.key is END_OF_BURST
-        if length := 1 if flagged else "len" in str(tag.key) and burst_length(tag.value):
-            self._framer.pause, self._flagged = self._framer.position + length, flagged
+        framer = self._framer
+        if tag.key is END_OF_BURST:
+            framer.pause, self._flagged = framer.position + 1, True
+        elif not self._cramped and "len" in str(tag.key) and (length := burst_length(tag.value)):
+            framer.pause, self._flagged = framer.position + length, False
 
     def on_pause(self, last_samples: Array) -> None:
         tail = self._stream.burst_len(0) - self._stream.head_len
         silent = not last_samples[-max(tail, 1) :].view("f4").any()
-        if tail and not silent:
-            self.warn_once(
-                "tail",
+        if tail and not silent and not self._cramped:
+            self._cramped = True
+            self.log.warn(
                 f"the input comes in tagged bursts that leave no room for a tail of {tail} "
                 "samples, so each ends with a click: use burst_smoother, or pad them with zeros",
             )

@@ -50,7 +50,7 @@ class Block(gr.gateway.gateway_block):
         self._in_vlen, self._out_vlen = in_vlen, out_vlen
         self._batch, self._rate = batch, rate
         self._max_output_buffer = -1
-        self._last_call = 0.0
+        self._gathers, self._last_call = True, 0.0
         self._said: set[str] = set()
         self._entered: dict[int, int] = {}
         # Blocks have a logger of their own only from GNU Radio 3.10.5.
@@ -116,7 +116,7 @@ class Block(gr.gateway.gateway_block):
         if lifetime.exiting:
             return _WORK_DONE
         self.gateway.set_output_multiple(1)
-        if self._trickles(ninput_items[0], noutput_items):
+        if self._gathers and self._trickles(ninput_items[0], noutput_items):
             self._last_call = 0
             time.sleep(_GATHERING_SECONDS * self._batch * (self._out_vlen or 1) / BATCH_SAMPLES)
             return 0

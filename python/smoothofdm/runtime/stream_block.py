@@ -35,6 +35,8 @@ class StreamBlock(Block):
         self._stream = stream
         self._framing = framing
         self._detail = None
+        # Bursts cost more than the calls do, and should leave at once.
+        self._gathers = not (framing.len_tag_key or framing.bursts_only)
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def start(self) -> bool:
