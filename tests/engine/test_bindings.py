@@ -11,7 +11,7 @@ KERNELS = [
     lambda: engine.smoothing_stream(WIFI, so.LowInterference()),
     lambda: engine.modulating_stream(WIFI, so.NC(), True),
     lambda: engine.precoding_stream(WIFI, 3, True),
-    lambda: engine.receiving_kernel(WIFI, [1, -1], 3, 2, False),
+    lambda: engine.receiving_stream(WIFI, [1, -1], 3, 2, False),
 ]
 
 

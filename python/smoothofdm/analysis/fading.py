@@ -79,7 +79,7 @@ def _recover(symbols: Array, numerology: Numerology, link: Link) -> Array:
     if not (link.iterations and isinstance(link.scheme, NC)):
         return symbols
     order = link.scheme.order
-    kernel = engine.receiving_kernel(numerology, list(QAM16), order, link.iterations, False)
+    kernel = engine.receiving_stream(numerology, list(QAM16), order, link.iterations, False)
     vectors = numerology.vectors(symbols.astype(np.complex64))
     recovered = np.empty_like(vectors)
     kernel.work(vectors.ravel(), recovered.ravel())

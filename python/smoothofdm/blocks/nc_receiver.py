@@ -38,7 +38,7 @@ class nc_receiver(SymbolBlock, gr.sync_block):
                 "use one such as digital.constellation_16qam()"
             )
         rounds = whole_number("iterations", iterations, 0, 1000)
-        stream = engine.receiving_kernel(numerology, constellation.points(), order, rounds, shift)
+        stream = engine.receiving_stream(numerology, constellation.points(), order, rounds, shift)
         super().__init__(
             "nc_receiver",
             stream,

@@ -1,10 +1,10 @@
 """From a design to a native stream."""
 
-from .kernels import (
+from .streams import (
     design,
     modulating_stream,
     precoding_stream,
-    receiving_kernel,
+    receiving_stream,
     smoothing_stream,
     transition,
 )
@@ -13,7 +13,7 @@ __all__ = [
     "design",
     "modulating_stream",
     "precoding_stream",
-    "receiving_kernel",
+    "receiving_stream",
     "smoothing_stream",
     "transition",
 ]

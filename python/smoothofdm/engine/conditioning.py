@@ -17,7 +17,7 @@ from ..converter.weak import thinning
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
 from .equipment import Equipment, equipment, level_meter, oversampling, stretch_len
-from .kernels import _checked
+from .streams import _checked
 
 Chunks = Callable[[], Iterable[Array]]
 """Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""

@@ -37,7 +37,7 @@ def precoding_stream(numerology: Numerology, order: int, shift: bool) -> _kernel
     return _kernels.NcPrecoder(_layout(numerology), _projection(numerology, order, shift))
 
 
-def receiving_kernel(
+def receiving_stream(
     numerology: Numerology, points: Sequence[complex], order: int, iterations: int, shift: bool
 ) -> _kernels.NcReceiver:
     """Equalised NC-OFDM vectors in, recovered soft symbols out."""
