@@ -90,11 +90,12 @@ def transit(numerology: Any, make: Chain) -> float:
     """The median seconds that a lone symbol takes to cross an idle chain."""
     sent: list[float] = []
     arrived: list[float] = []
+    vector = np.array(_data(numerology)[: numerology.fft_len])
 
     class Ticker(gr.sync_block):
         def work(self, input_items: Any, output_items: Any) -> int:
             time.sleep(0.003)
-            output_items[0][0] = 0
+            output_items[0][0] = vector
             sent.append(time.perf_counter())
             return 1 if len(sent) <= 101 else -1
 
