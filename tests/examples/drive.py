@@ -139,10 +139,12 @@ def transmit(top, only=None):
         choose(top, control, label)
         if control == "scheme":
             yield from designed(getattr(top, "smoother", None) or top.modulator, top.scheme)
-        # What is in the buffers must leave first. Bursts do not fill them.
-        start, length = (
-            (sent() + 20_000, 100_000) if hasattr(top, "clock") else (sent() + 1_200_000, 200_000)
-        )
+        start, length = sent() + 1_200_000, 200_000  # what is in the buffers must leave first
+        if hasattr(top, "clock"):
+            # Bursts do not fill them. The call that is under way may still use the old scheme.
+            written = top.smoother.nitems_written(0)
+            yield lambda written=written: top.smoother.nitems_written(0) > written
+            start, length = top.smoother.nitems_written(0) + 20_000, 100_000
         stretches[label] = start, start + length
         yield lambda end=start + length: sent() > end
     return stretches
