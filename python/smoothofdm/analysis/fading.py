@@ -10,7 +10,7 @@ from ..numerology import Numerology
 from ..schemes import NC, Scheme
 from ..values import Array
 from ..waveform import modulate
-from .channels import DelayProfile, delayed, on_carriers
+from .channels import DelayProfile, on_carriers
 from .qam import QAM16, qam_bits, random_qam
 
 _ONES = np.array([bits.bit_count() for bits in range(16)], np.uint8)
@@ -70,9 +70,12 @@ def bit_errors(
 
 
 def _through_paths(samples: Array, delays: Array, fades: Array, numerology: Numerology) -> Array:
-    paths = (numerology.bodies(delayed(samples, delay)) for delay in delays)
-    bodies = sum(path * fade[:, None] for path, fade in zip(paths, fades.T, strict=True))
-    return on_carriers(np.asarray(bodies), numerology).astype(np.complex64)
+    """The carriers of each symbol, through its own fades."""
+    fft_len, longest = numerology.fft_len, delays.max()
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(samples, (longest, 0)), fft_len)
+    starts = numerology.span(np.arange(1, len(fades) + 1)) - fft_len + longest
+    bodies = [fade @ windows[start - delays] for start, fade in zip(starts, fades, strict=True)]
+    return on_carriers(np.array(bodies), numerology).astype(np.complex64)
 
 
 def _recover(symbols: Array, numerology: Numerology, link: Link) -> Array:
