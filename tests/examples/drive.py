@@ -52,6 +52,7 @@ def mouse(*steps):
     tool = subprocess.Popen(["xdotool", *words])
     yield lambda: tool.poll() is not None
     assert tool.returncode == 0
+    Qt.QApplication.sync()  # on a busy machine the window has not seen them yet
 
 
 def drag(control, *shares):
@@ -89,7 +90,7 @@ def demo(top):
     yield lambda: top.conditioned and top.conditioner.choice().bits == 8
     shown["conditioned"] = yield from shown_by(top)
     yield from drag(top._drive_win, 0.3, 0.6, 0.77)
-    shown["driven"] = {"drive": top.drive, **(yield from shown_by(top))}
+    shown["driven"] = {**(yield from shown_by(top)), "drive": top.drive}
     return shown
 
 
