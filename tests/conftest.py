@@ -14,6 +14,7 @@ gnuradio.__path__.insert(0, str(BUILD / "python" / "gnuradio"))
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 os.environ["GRC_BLOCKS_PATH"] = str(BUILD / "share/gnuradio/grc/blocks")
 os.environ["PATH"] = f"{BUILD / 'bin'}:{os.environ['PATH']}"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of them compiles the package anew
 os.environ.pop("DISPLAY", None)
 os.environ.pop("WAYLAND_DISPLAY", None)
 
