@@ -4,13 +4,14 @@ One function an equation, with the corrections of docs/paper.md. It shares no co
 product: it reads only the parameters of a numerology and a scheme.
 """
 
+from functools import lru_cache
 from math import comb
 
 import numpy as np
 
 
 def prefix_of(numerology, i):
-    pattern = np.atleast_1d(numerology.cp_len)
+    pattern = numerology.prefixes
     return int(pattern[i % len(pattern)])
 
 
@@ -28,12 +29,13 @@ def symbol(x, k, M, C):
     bins, m = np.zeros(M, complex), np.arange(-C, M)
     offset = k[0] % 1
     bins[np.round(k - offset).astype(int) % M] = x
-    return (M * np.fft.ifft(bins))[m] * np.exp(2j * np.pi * offset * m / M)
+    y = (M * np.fft.ifft(bins))[m]
+    return y * np.exp(2j * np.pi * offset * m / M) if offset else y
 
 
 def jump(previous, x, k, M, C):
     """After Eq. 3. The symbol before has turned by its offset when it ends."""
-    return np.exp(2j * np.pi * (k % 1)) * previous - Phi(k, M, C) * x
+    return np.exp(2j * np.pi * (k[0] % 1)) * previous - Phi(k, M, C) * x
 
 
 def Phi(k, M, C):
@@ -112,6 +114,12 @@ def raised_cosine(k, M, L):
     return (1 + np.cos(np.pi * (t + 1) / L))[:, None] / 2 * waves(k, M, t)
 
 
+@lru_cache(16)
+def design_of(numerology, scheme):
+    return scheme.design(numerology)
+
+
+@lru_cache(64)
 def transition(numerology, scheme, C):
     """T for a symbol with the prefix C."""
     k, M = tones(numerology)
@@ -125,7 +133,7 @@ def transition(numerology, scheme, C):
             return raised_cosine(k, M, L)
         case "Optimal" | "TwoSided":
             # No equation fixes these. tests/schemes judges the designs; here they are a given.
-            design = scheme.design(numerology)
+            design = design_of(numerology, scheme)
             return design.synthesis[C] @ design.analysis
     return np.zeros((0, len(k)))
 
@@ -154,7 +162,8 @@ def transmit(symbols, numerology, scheme, tail=False):
                 head(numerology, schemes[i]),
             )
         T, L = known[schemes[i], C]
-        before, w = np.split(T @ jump(previous, x, k, M, C), [L])
+        w = T @ jump(previous, x, k, M, C) if len(T) else np.zeros(0)
+        before, w = w[:L], w[L:]
         pieces[-1][len(pieces[-1]) - L :] += before
         y = symbol(x, k, M, C)
         y[: len(w)] += w

@@ -95,11 +95,11 @@ def tags_of(sink, key=None):
 
 def source(data, tags=(), repeat=False):
     vlen = data.shape[1] if data.ndim == 2 else 1
-    return blocks.vector_source_c(data.ravel(), repeat, vlen, list(tags))
+    return blocks.vector_source_c(data.ravel().tolist(), repeat, vlen, list(tags))
 
 
 def samples_of(sink):
-    return np.array(sink.data(), np.complex64)
+    return np.fromiter(sink.data(), np.complex64)
 
 
 def finish(top, seconds=60):

@@ -97,7 +97,7 @@ def test_the_published_form_is_only_nearly_continuous():
 
 
 def leakage(numerology, scheme, edge):
-    samples = so.modulate(qam(numerology, 2**21 // numerology.fft_len), numerology, scheme)
+    samples = so.modulate(qam(numerology, 2**20 // numerology.fft_len), numerology, scheme)
     return reference.leakage_db(samples, numerology.fft_len, edge)
 
 

@@ -18,6 +18,7 @@ DEFINITIONS = {
     for definition in [yaml.safe_load(path.read_text())]
 }
 SWITCHING = ["smoothofdm_smoother", "smoothofdm_burst_smoother", "smoothofdm_modulator"]
+pytestmark = pytest.mark.xdist_group("grc")  # which loads its library once
 
 
 @pytest.fixture(scope="module")

@@ -96,4 +96,4 @@ def _transmit(symbols: Array, numerology: Numerology, scheme: Scheme) -> Array:
     top, sink = gr.top_block(), blocks.vector_sink_c()
     top.connect(blocks.vector_source_c(vectors, False, fft_len), *chain, sink)
     top.run()
-    return np.array(sink.data(), np.complex64)
+    return np.fromiter(sink.data(), np.complex64)
