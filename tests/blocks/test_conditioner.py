@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import reference
-from blocks.test_links import dvbt_receiver, dvbt_transmitter
-from gnuradio import blocks, channels, digital, gr
+from blocks.test_links import dvbt_receiver, dvbt_transmitter, ofdm_rx
+from gnuradio import blocks, digital, gr
 from gnuradio import smoothofdm as so
 from support import (
     WIFI,
@@ -145,7 +145,7 @@ def test_dvbt_decodes_from_8_bits(log):
 def test_ofdm_rx_delivers_every_packet_from_8_bits(log):
     payload = np.random.default_rng(0).integers(256, size=100 * 96).tolist()
     numerology, key = so.Numerology.preset("gr-ofdm"), "packet_length"
-    sent, received, top = blocks.vector_sink_c(), blocks.vector_sink_b(), gr.top_block()
+    sent, top = blocks.vector_sink_c(), gr.top_block()
     top.connect(
         blocks.vector_source_b(payload),
         blocks.stream_to_tagged_stream(1, 1, 96, key),
@@ -159,13 +159,7 @@ def test_ofdm_rx_delivers_every_packet_from_8_bits(log):
     top.start()
     finish(top)
 
-    air = blocks.vector_source_c(np.r_[np.zeros(500), samples_of(sent), np.zeros(3000)])
-    channel = channels.channel_model(noise_voltage=2, frequency_offset=1e-3, noise_seed=1)
-    top = gr.top_block()
-    top.connect(air, channel, digital.ofdm_rx(bps_payload=2, scramble_bits=True), received)
-    top.start()
-    finish(top)
-    assert list(received.data()) == payload
+    assert ofdm_rx(samples_of(sent), noise_voltage=2) == payload
     assert not log()
 
 

@@ -12,6 +12,17 @@ FRAME = (*MODE, dtv.C2_3, dtv.C2_3, dtv.GI_1_32, dtv.T2k, 1, 0)
 REED_SOLOMON = (2, 8, 0x11D, 255, 239, 8, 51, 8)
 
 
+def ofdm_rx(samples, noise_voltage):
+    """The bytes that the stock receiver gets. The silence lets it finish the last packet."""
+    air = blocks.vector_source_c(np.r_[np.zeros(500), samples, np.zeros(3000)])
+    channel = channels.channel_model(noise_voltage, frequency_offset=1e-3, noise_seed=1)
+    received, top = blocks.vector_sink_b(), gr.top_block()
+    top.connect(air, channel, digital.ofdm_rx(bps_payload=2, scramble_bits=True), received)
+    top.start()
+    finish(top)
+    return list(received.data())
+
+
 def dvbt_transmitter():
     return (
         dtv.dvbt_energy_dispersal(1),
@@ -72,7 +83,7 @@ def test_dvbt_returns_the_transport_stream(scheme, least, most, log):
 @pytest.mark.parametrize("scheme", [so.LowInterference(), so.NCSP(), so.Optimal()], ids=repr)
 def test_ofdm_rx_delivers_every_packet(scheme, log):
     payload = np.random.default_rng(0).integers(256, size=100 * 96).tolist()
-    smoothed, received, top = blocks.vector_sink_c(), blocks.vector_sink_b(), gr.top_block()
+    smoothed, top = blocks.vector_sink_c(), gr.top_block()
     top.connect(
         blocks.vector_source_b(payload),
         blocks.stream_to_tagged_stream(1, 1, 96, "packet_length"),
@@ -83,12 +94,5 @@ def test_ofdm_rx_delivers_every_packet(scheme, log):
     top.start()
     finish(top)
 
-    # The silence lets the receiver finish the last packet.
-    air = blocks.vector_source_c(np.r_[np.zeros(500), samples_of(smoothed), np.zeros(3000)])
-    channel = channels.channel_model(noise_voltage=0.3, frequency_offset=1e-3, noise_seed=1)
-    top = gr.top_block()
-    top.connect(air, channel, digital.ofdm_rx(bps_payload=2, scramble_bits=True), received)
-    top.start()
-    finish(top)
-    assert list(received.data()) == payload
+    assert ofdm_rx(samples_of(smoothed), noise_voltage=0.3) == payload
     assert not log()

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import reference
-from blocks.test_links import dvbt_receiver, dvbt_transmitter
-from gnuradio import blocks, channels, digital, gr
+from blocks.test_links import dvbt_receiver, dvbt_transmitter, ofdm_rx
+from gnuradio import blocks, digital, gr
 from gnuradio import smoothofdm as so
 from support import finish, samples_of
 
@@ -44,11 +44,7 @@ def test_ofdm_rx_delivers_every_packet(scheme, log):
         so.burst_smoother(so.Numerology.preset("gr-ofdm"), scheme, "packet_length"),
         blocks.vector_sink_c(),
     )
-    sent = np.pad(samples_of(sink), (500, 3000))  # silence lets the last packet finish
-    assert reference.leakage_db(sent, 64, 30, resolution=64) > 50
-
-    channel = channels.channel_model(noise_voltage=0.3, frequency_offset=1e-3, noise_seed=1)
-    receiver = digital.ofdm_rx(bps_payload=2, scramble_bits=True)
-    received = flow(blocks.vector_source_c(sent), channel, receiver, blocks.vector_sink_b())
-    assert list(received.data()) == payload
+    sent = samples_of(sink)
+    assert reference.leakage_db(np.pad(sent, (500, 3000)), 64, 30, resolution=64) > 50
+    assert ofdm_rx(sent, noise_voltage=0.3) == payload
     assert not log()
