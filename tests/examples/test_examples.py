@@ -10,6 +10,7 @@ import reference
 import sigmf
 import virtual_bench as bench
 from gnuradio import smoothofdm as so
+from PIL import ImageGrab
 from support import qam, wait_until
 from virtual_bench import air, leakages
 
@@ -109,11 +110,13 @@ def test_the_demo_command_opens_that_window(environment, tmp_path):
         search = ["xdotool", "search", "--onlyvisible", "--name", "^Smooth OFDM$"]
         try:
             wait_until(lambda: subprocess.run(search, env=environment).returncode == 0, 90)
+            # The flowgraph takes the signal over after it shows its window, and before it paints.
+            screen = environment["DISPLAY"]
+            wait_until(lambda: ImageGrab.grab(xdisplay=screen).getcolors(maxcolors=16) is None)
         finally:
             demo.send_signal(signal.SIGTERM)
         assert not bench.complaints(demo.communicate(timeout=30)[0])
-        # The flowgraph takes the signal over from the command just after it shows its window.
-        assert demo.returncode in (0, 130)
+        assert demo.returncode == 0
     assert not list(tmp_path.iterdir())
 
 
