@@ -42,6 +42,7 @@ def run(*command, cwd, status=0, **environment):
 def check(prefix, cwd):
     assert {path.name for path in prefix.glob("share/gnuradio/grc/blocks/*")} == BLOCKS
     assert (prefix / "share/gnuradio/examples/smoothofdm/live_demo.grc").is_file()
+    assert "Optimal" in run(prefix / "bin/smoothofdm", "demo", "--headless", cwd=cwd)
 
     # The program finds the package as the command does.
     (package,) = prefix.glob("**/gnuradio/smoothofdm/__init__.py")
@@ -107,7 +108,6 @@ def test_a_wheel_in_a_virtual_environment(tmp_path):
     run(sys.executable, "-m", "pip", "wheel", *offline, ROOT, cwd=tmp_path, **flags)
     run(pip, "install", "--no-index", *tmp_path.glob("*.whl"), cwd=tmp_path)
     check(tmp_path / "venv", tmp_path)
-    assert "Optimal" in run(tmp_path / "venv/bin/smoothofdm", "demo", "--headless", cwd=tmp_path)
     assert (
         run(python, "-c", "import numpy; print(numpy.__file__)", cwd=tmp_path).strip()
         == np.__file__
