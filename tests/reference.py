@@ -11,7 +11,7 @@ import numpy as np
 
 
 def prefix_of(numerology, i):
-    pattern = numerology.prefixes
+    pattern = np.atleast_1d(numerology.cp_len)
     return int(pattern[i % len(pattern)])
 
 
@@ -119,7 +119,6 @@ def design_of(numerology, scheme):
     return scheme.design(numerology)
 
 
-@lru_cache(64)
 def transition(numerology, scheme, C):
     """T for a symbol with the prefix C."""
     k, M = tones(numerology)
