@@ -11,10 +11,10 @@ from support import ROOT
 
 PACKAGE = ROOT / "python/smoothofdm"
 LAYERS = [
-    *("values", "bands", "numerology", "masks", "schemes", "converter", "identify", "engine"),
+    *("values", "bands", "numerology", "masks", "schemes", "identify", "engine", "conditioning"),
     *("waveform", "analysis", "recordings", "runtime", "blocks", "companion", "cli"),
 ]
-NATIVE = {"_kernels": "engine", "_conditioner": "engine", "_scheduler": "runtime"}
+NATIVE = {"_kernels": "engine", "_conditioner": "conditioning", "_scheduler": "runtime"}
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
 

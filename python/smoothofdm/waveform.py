@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _kernels, engine
-from .engine.conditioning import choose, complaint, conditioning_stream, fit, thinning_of
+from .conditioning.choice import choose, complaint, conditioning_stream, fit, thinning_of
 from .engine.flow import run_whole
 from .engine.reporter import Reporter
 from .numerology import Numerology

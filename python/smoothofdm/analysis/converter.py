@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..converter.rounding import checked_bits, convert
+from ..conditioning.rounding import checked_bits, convert
 from ..values import Array, finite_number
 from .amplifier import mean_power
 

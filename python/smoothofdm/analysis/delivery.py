@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..bands import Bands, clear_bands
-from ..converter.rounding import checked_bits
-from ..engine.conditioning import choose, conditioning_stream
-from ..engine.equipment import gaussian_signal, oversampling
+from ..conditioning.choice import choose, conditioning_stream
+from ..conditioning.design import gaussian_signal, oversampling
+from ..conditioning.rounding import checked_bits
 from ..engine.flow import run_whole
 from ..numerology import Numerology
 from ..numerology.value import MAX_FFT_LEN

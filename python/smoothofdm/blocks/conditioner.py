@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _kernels
-from ..engine.conditioning import Choice, checked_request, choose, complaint, conditioning_stream
+from ..conditioning.choice import Choice, checked_request, choose, complaint, conditioning_stream
 from ..numerology import Numerology
 from ..runtime.framer import Framing
 from ..runtime.stream_block import StreamBlock

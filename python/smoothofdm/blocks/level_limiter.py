@@ -4,7 +4,7 @@ import math
 
 from gnuradio import gr
 
-from ..converter.rounding import checked_bits, convert
+from ..conditioning.rounding import checked_bits, convert
 from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number
 

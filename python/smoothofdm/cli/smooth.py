@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.conformance import within_window_evm
-from ..engine import conditioning
+from ..conditioning import choice as conditioning
 from ..engine.reporter import Note
 from ..masks import MASKS, EmissionMask, load_mask
 from ..numerology import Numerology

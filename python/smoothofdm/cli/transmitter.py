@@ -10,7 +10,7 @@ import numpy as np
 from .. import _kernels, engine
 from ..analysis import Spectrum, welch_spectrum
 from ..bands import Bands, clear_bands, folded
-from ..engine import conditioning
+from ..conditioning import choice as conditioning
 from ..engine.flow import flow, run_whole
 from ..engine.reporter import UNTOUCHED, Note, Reporter
 from ..identify.carriers import name_strays

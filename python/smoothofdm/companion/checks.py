@@ -15,7 +15,7 @@ from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
-from ..engine.conditioning import MAX_PAD, choose
+from ..conditioning.choice import MAX_PAD, choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
 from ..values import finite_number, whole_number

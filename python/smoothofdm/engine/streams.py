@@ -13,12 +13,12 @@ from .stretch import shortest_stretch
 
 def design(numerology: Numerology, scheme: Scheme) -> Design:
     """A scheme's float64 design. The last few are remembered."""
-    return _design(_checked(numerology), requested_scheme(scheme))
+    return _design(checked_numerology(numerology), requested_scheme(scheme))
 
 
 def transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     """A scheme in the form that the kernels run. The last few are remembered."""
-    return _transition(_checked(numerology), requested_scheme(scheme))
+    return _transition(checked_numerology(numerology), requested_scheme(scheme))
 
 
 def smoothing_stream(numerology: Numerology, scheme: Scheme) -> _kernels.Smoother:
@@ -45,7 +45,7 @@ def receiving_stream(
     return _kernels.NcReceiver(_layout(numerology), projection, points, iterations)
 
 
-def _checked(numerology: Numerology) -> Numerology:
+def checked_numerology(numerology: Numerology) -> Numerology:
     if not isinstance(numerology, Numerology):
         raise ValueError(
             f"{numerology!r} is not a numerology: use Numerology(fft_len, cp_len, carriers) "
@@ -55,7 +55,7 @@ def _checked(numerology: Numerology) -> Numerology:
 
 
 def _layout(numerology: Numerology) -> _kernels.Layout:
-    fft_len = _checked(numerology).fft_len
+    fft_len = checked_numerology(numerology).fft_len
     bandwidth = len(numerology.carriers) / fft_len
     return _kernels.Layout(fft_len, numerology.prefixes, numerology.offset, bandwidth)
 
@@ -82,7 +82,7 @@ def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
 
 
 def _projection(numerology: Numerology, order: int, shift: bool) -> _kernels.Projection:
-    ending = NC(order).design(_checked(numerology)).analysis
+    ending = NC(order).design(checked_numerology(numerology)).analysis
     opening = {prefix: ending * numerology.phases(prefix) for prefix in set(numerology.prefixes)}
     synthesis = {prefix: matrix.conj().T for prefix, matrix in opening.items()}
     ending = ending * numerology.turn(numerology.fft_len)

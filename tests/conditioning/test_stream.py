@@ -5,7 +5,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels
-from gnuradio.smoothofdm.engine.conditioning import choose, conditioning_stream, fit
+from gnuradio.smoothofdm.conditioning.choice import choose, conditioning_stream, fit
 from support import qam
 
 NUMEROLOGY = so.Numerology(128, 32, np.r_[-40:0, 1:41])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..values import Array, decibels
-from .feedback import Shapings
 from .interpolation import Halfway
+from .noise_shaping import Shapings
 from .rounding import steps_of
 
 CRESTS_DB = np.arange(3, 15, 0.02)

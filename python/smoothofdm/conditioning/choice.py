@@ -11,13 +11,13 @@ import numpy as np
 
 from .. import _conditioner
 from ..bands import clear_bands
-from ..converter.budget import CRESTS_DB, Division
-from ..converter.rounding import checked_bits, steps_of
-from ..converter.weak import thinning
+from ..engine.streams import checked_numerology
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
-from .equipment import Equipment, equipment, level_meter, oversampling, stretch_len
-from .streams import _checked
+from .budget import CRESTS_DB, Division
+from .design import Equipment, equipment, level_meter, oversampling, stretch_len
+from .rounding import checked_bits, steps_of
+from .weak import thinning
 
 Chunks = Callable[[], Iterable[Array]]
 """Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""
@@ -126,7 +126,7 @@ def choose(
     input_power: float | None = None,
 ) -> Choice:
     """The choice for a signal of a declared power: by default, the number of carriers."""
-    bands = clear_bands(stopband, _checked(numerology))
+    bands = clear_bands(stopband, checked_numerology(numerology))
     given = checked_request(numerology, bits, max_evm_db, input_power)
     return Choice(equipment(numerology, bands), **given)
 

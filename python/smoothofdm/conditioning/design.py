@@ -6,15 +6,15 @@ import numpy as np
 
 from .. import _conditioner
 from ..bands import Bands
-from ..converter.budget import Division, PeakCosts, divide
-from ..converter.feedback import shapings
-from ..converter.interpolation import interpolation
-from ..converter.pulse import fade_window, pulse_shapes, repairs
-from ..converter.rounding import steps_of
-from ..converter.weights import carrier_weight
+from ..engine.flow import run_whole
 from ..numerology import Numerology
 from ..values import Array
-from .flow import run_whole
+from .budget import Division, PeakCosts, divide
+from .interpolation import interpolation
+from .noise_shaping import shapings
+from .pulse import fade_window, pulse_shapes, repairs
+from .rounding import steps_of
+from .weights import carrier_weight
 
 # Until its interleavers have filled, a transmitter such as gr-dtv's sends symbols of zeros, whose
 # peaks are 30 dB high. They carry no data, and should not set the level for all that follows.
@@ -52,7 +52,7 @@ class Equipment:
         self.costs = self._measure_costs()
 
     def divide(self, bits: int, max_evm_db: float, excess_db: float, thinning: float) -> Division:
-        """See `converter.budget.divide`."""
+        """See `budget.divide`."""
         halfway = self.interpolation.for_bits(bits)
         return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db, thinning)
 
