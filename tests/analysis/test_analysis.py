@@ -5,7 +5,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import analysis
-from gnuradio.smoothofdm.analysis import fading
+from gnuradio.smoothofdm.analysis.simulating import fading
 from scipy import signal
 from support import PAPER, SCHEMES, WIFI, qam, random_numerology, random_scheme
 

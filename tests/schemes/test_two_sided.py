@@ -7,8 +7,8 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import TwoSided, analysis, engine
-from gnuradio.smoothofdm.analysis.conformance import conformance_note, within_window_evm
-from gnuradio.smoothofdm.analysis.exact import evm_by_timing_db, window_evm_db
+from gnuradio.smoothofdm.analysis.predicting.conformance import conformance_note, within_window_evm
+from gnuradio.smoothofdm.analysis.predicting.exact import evm_by_timing_db, window_evm_db
 from support import WIFI, assert_agrees, plain, qam, random_numerology, random_scheme
 
 

@@ -1,19 +1,19 @@
 """Measures signals and schemes: spectra, masks, peaks and echoes."""
 
-from .amplifier import crest_db, envelope, rapp
-from .channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
-from .conformance import conformance_note
-from .converter import quantize
-from .delivery import delivered_spectrum
-from .exact import evm_by_timing_db, exact_spectrum, overshoot_db, window_evm_db
-from .figures import figures
-from .measurement import Measurement, measurement
-from .noise import noise_share
-from .papr import PowerHistogram, papr_db
-from .qam import QAM16, random_qam
-from .sight import OutOfView, Sight
-from .spectrum import Spectrum
-from .welch import Welch, welch_spectrum
+from .measuring.coverage import OutOfView, Sight
+from .measuring.figures import figures
+from .measuring.measurement import Measurement, measurement
+from .measuring.noise import noise_share
+from .measuring.papr import PowerHistogram, papr_db
+from .measuring.spectrum import Spectrum
+from .measuring.welch import Welch, welch_spectrum
+from .predicting.conformance import conformance_note
+from .predicting.exact import evm_by_timing_db, exact_spectrum, overshoot_db, window_evm_db
+from .predicting.front_end import delivered_spectrum
+from .simulating.amplifier import crest_db, envelope, rapp
+from .simulating.channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
+from .simulating.converter import quantize
+from .simulating.qam import QAM16, random_qam
 
 __all__ = [
     "PROFILES",

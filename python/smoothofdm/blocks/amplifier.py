@@ -3,7 +3,7 @@
 import numpy as np
 from gnuradio import gr
 
-from ..analysis.amplifier import rapp
+from ..analysis.simulating.amplifier import rapp
 from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number
 

@@ -6,7 +6,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..analysis.channels import demodulate, evm_db
+from ..analysis.simulating.channels import demodulate, evm_db
 from ..numerology import Numerology
 from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..analysis.welch import KAISER_BETA
+from ..analysis.measuring.welch import KAISER_BETA
 from ..numerology import Numerology
 from ..values import finite_number, whole_number
 

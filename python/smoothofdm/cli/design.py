@@ -8,11 +8,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..analysis.channels import interference_db
-from ..analysis.conformance import QAM256_EVM, breaks_256qam
-from ..analysis.exact import exact_spectrum, overshoot_db, window_evm_db
-from ..analysis.search import Outcome, Radio, Target, nearest, recommend, search, within_bound
-from ..analysis.sight import Sight
+from ..analysis.measuring.coverage import Sight
+from ..analysis.predicting.conformance import QAM256_EVM, breaks_256qam
+from ..analysis.predicting.exact import exact_spectrum, overshoot_db, window_evm_db
+from ..analysis.predicting.shortest import (
+    Outcome,
+    Radio,
+    Target,
+    nearest,
+    recommend,
+    search,
+    within_bound,
+)
+from ..analysis.simulating.channels import interference_db
 from ..bands import default_stopband
 from ..masks import MASKS, AclrLimit, load_mask
 from ..numerology import Numerology

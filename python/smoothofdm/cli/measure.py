@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Spectrum
-from ..analysis.comparison import evm_against
-from ..analysis.measurement import checked_samples, measurement
-from ..analysis.recognition import check_carriers
+from ..analysis.measuring.comparison import evm_against
+from ..analysis.measuring.measurement import checked_samples, measurement
+from ..analysis.measuring.recognition import check_carriers
 from ..masks import AclrLimit, Mask, load_mask
 from ..recordings import STANDARD_STREAM, Recording, open_recording
 from ..values import Array

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.measurement import measurement
-from ..analysis.recognition import check_carriers, dc_offset
+from ..analysis.measuring.measurement import measurement
+from ..analysis.measuring.recognition import check_carriers, dc_offset
 from ..identify import identify, matching_presets
 from ..numerology import MAX_FFT_LEN, MAX_OVERSAMPLE, Numerology, preset_name
 from ..recordings import Recording

@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..analysis.conformance import within_window_evm
+from ..analysis.predicting.conformance import within_window_evm
 from ..conditioning import choice as conditioning
 from ..engine.reporter import Note
 from ..masks import MASKS, EmissionMask, load_mask

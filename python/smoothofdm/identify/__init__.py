@@ -1,6 +1,6 @@
 """From samples to a numerology, or why there is none."""
 
+from .estimator import identify, identify_chunks
 from .matching import matching_presets
-from .search import identify, identify_chunks
 
 __all__ = ["identify", "identify_chunks", "matching_presets"]

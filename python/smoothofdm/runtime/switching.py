@@ -9,7 +9,7 @@ import pmt
 
 from .. import engine
 from .._kernels import Joiner, Transition
-from ..analysis.conformance import conformance_note
+from ..analysis.predicting.conformance import conformance_note
 from ..numerology import Numerology
 from ..schemes import Scheme, requested_scheme
 from .symbol_block import SymbolBlock

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis import PROFILES
-from ...analysis.fading import Link, bit_errors, rayleigh_ber
+from ...analysis.simulating.fading import Link, bit_errors, rayleigh_ber
 from ...numerology import Numerology
 from ...schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine
 from ...values import Array

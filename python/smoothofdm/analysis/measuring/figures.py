@@ -4,9 +4,9 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from ..values import decibels
+from ...values import decibels
+from .coverage import OutOfView
 from .papr import PowerHistogram
-from .sight import OutOfView
 from .spectrum import Spectrum
 
 

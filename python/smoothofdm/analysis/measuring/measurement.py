@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import carrier_distance
-from ..numerology import Numerology
-from ..values import Array, decibels
+from ...bands import carrier_distance
+from ...numerology import Numerology
+from ...values import Array, decibels
 from .figures import figures
 from .noise import noise_share
 from .papr import PowerHistogram

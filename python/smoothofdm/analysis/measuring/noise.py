@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import runs_of
-from ..values import Array
+from ...bands import runs_of
+from ...values import Array
 from .papr import signal_on
 from .spectrum import Spectrum
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..values import Array, decibels, finite_number, whole_number
+from ...values import Array, decibels, finite_number, whole_number
 
 
 def envelope(samples: ArrayLike, factor: int = 4) -> Array:

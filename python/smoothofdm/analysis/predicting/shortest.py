@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import wrapped
-from ..masks import AclrLimit, Mask, aclr_bands
-from ..numerology import Numerology
-from ..schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme, TwoSided
-from ..schemes.aimed import MAX_LENGTH
-from .delivery import delivered_spectrum
+from ...bands import wrapped
+from ...masks import AclrLimit, Mask, aclr_bands
+from ...numerology import Numerology
+from ...schemes import NC, NCSP, LowInterference, Optimal, Plain, RaisedCosine, Scheme, TwoSided
+from ...schemes.aimed import MAX_LENGTH
+from ..measuring.spectrum import Spectrum
 from .exact import exact_spectrum, window_evm_db
-from .spectrum import Spectrum
+from .front_end import delivered_spectrum
 
 _ORDERS = range(9)
 _BINS_PER_CARRIER = 8

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..values import rate_text
+from ...values import rate_text
 
 
 class OutOfView(ValueError):

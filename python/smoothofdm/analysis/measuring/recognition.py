@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..bands import folded
-from ..values import Array
+from ...bands import folded
+from ...values import Array
 from .spectrum import Spectrum
 from .welch import repeat_response
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import Bands, clear_bands
-from ..conditioning.choice import choose, conditioning_stream
-from ..conditioning.design import gaussian_signal, oversampling
-from ..conditioning.rounding import checked_bits
-from ..engine.flow import run_whole
-from ..numerology import Numerology
-from ..numerology.value import MAX_FFT_LEN
-from ..values import Array
-from .amplifier import envelope, mean_power, rapp
-from .converter import quantize
-from .spectrum import Spectrum
-from .welch import KAISER_BETA, Welch
+from ...bands import Bands, clear_bands
+from ...conditioning.choice import choose, conditioning_stream
+from ...conditioning.design import gaussian_signal, oversampling
+from ...conditioning.rounding import checked_bits
+from ...engine.flow import run_whole
+from ...numerology import Numerology
+from ...numerology.value import MAX_FFT_LEN
+from ...values import Array
+from ..measuring.spectrum import Spectrum
+from ..measuring.welch import KAISER_BETA, Welch
+from ..simulating.amplifier import envelope, mean_power, rapp
+from ..simulating.converter import quantize
 
 _SAMPLES = 1 << 19
 _SEGMENTS = (4096, 16384)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..values import Array, decibels
+from ...values import Array, decibels
 
 _STEP_DB = 0.01
 _LOWEST_DB, _HIGHEST_DB = -300, 300

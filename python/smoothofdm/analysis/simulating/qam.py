@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..values import Array
+from ...values import Array
 
 _LEVELS = np.array([-3, -1, 3, 1]) / np.sqrt(10)
 QAM16: Array = np.add.outer(_LEVELS, 1j * _LEVELS).ravel().astype(np.complex64)

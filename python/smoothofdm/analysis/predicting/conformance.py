@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..numerology import Numerology
-from ..schemes import Optimal, Scheme, TwoSided
-from ..schemes.two_sided import checked_evm
-from ..values import decibels
+from ...numerology import Numerology
+from ...schemes import Optimal, Scheme, TwoSided
+from ...schemes.two_sided import checked_evm
+from ...values import decibels
 from .exact import window_evm_db
 
 QAM256_EVM = 0.035

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..identify.activity import block_powers, level
-from ..identify.repeats import Runs
-from ..identify.symbols import find_symbols
-from ..numerology import Numerology
-from ..values import Array
-from .channels import evm_db, on_carriers
+from ...identify.activity import block_powers, level
+from ...identify.repeats import Runs
+from ...identify.symbols import find_symbols
+from ...numerology import Numerology
+from ...values import Array
+from ..simulating.channels import evm_db, on_carriers
 
 _TIMINGS = 9
 _LEAST_LIKENESS = 0.5

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerology import Numerology
-from ..schemes import Scheme
-from ..values import Array, decibels
-from ..waveform import modulate
+from ...numerology import Numerology
+from ...schemes import Scheme
+from ...values import Array, decibels
+from ...waveform import modulate
 from .qam import random_qam
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..bands import (
+from ...bands import (
     LAST_STRETCH,
     TRUSTED_SHARE,
     Bands,
@@ -17,10 +17,10 @@ from ..bands import (
     default_stopband,
     folded,
 )
-from ..masks import AclrLimit, EmissionMask, channel_band, load_mask
-from ..numerology import Numerology
-from ..values import Array, decibels, settle
-from .sight import OutOfView, Sight
+from ...masks import AclrLimit, EmissionMask, channel_band, load_mask
+from ...numerology import Numerology
+from ...values import Array, decibels, settle
+from .coverage import OutOfView, Sight
 
 _BESIDE = 1e-6  # carrier spacings from a mask's corner, which may be a step
 

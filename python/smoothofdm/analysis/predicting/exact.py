@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .. import engine
-from ..numerology import Numerology
-from ..schemes import CrossFade, LowRank, Scheme
-from ..schemes.base import rising_waves, transition_power
-from ..schemes.timing import TimingErrors, after_gain, fade_errors
-from ..values import Array, decibels
-from .spectrum import Spectrum
+from ... import engine
+from ...numerology import Numerology
+from ...schemes import CrossFade, LowRank, Scheme
+from ...schemes.base import rising_waves, transition_power
+from ...schemes.timing import TimingErrors, after_gain, fade_errors
+from ...values import Array, decibels
+from ..measuring.spectrum import Spectrum
 
 _NC_DECAY = 1e-9
 _NC_LONGEST_ECHO = 5000  # symbols

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerology import Numerology
-from ..values import Array
+from ...numerology import Numerology
+from ...values import Array
 from .spectrum import Spectrum
 
 _BINS_PER_CARRIER = 8

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import engine
-from ..numerology import Numerology
-from ..schemes import NC, Scheme
-from ..values import Array
-from ..waveform import modulate
+from ... import engine
+from ...numerology import Numerology
+from ...schemes import NC, Scheme
+from ...values import Array
+from ...waveform import modulate
 from .channels import DelayProfile, on_carriers
 from .qam import QAM16, qam_bits, random_qam
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..conditioning.rounding import checked_bits, convert
-from ..values import Array, finite_number
+from ...conditioning.rounding import checked_bits, convert
+from ...values import Array, finite_number
 from .amplifier import mean_power
 
 

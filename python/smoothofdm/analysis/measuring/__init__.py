@@ -1,0 +1,1 @@
+"""Reads figures from samples: spectra, ACLR, masks, peaks and EVM."""

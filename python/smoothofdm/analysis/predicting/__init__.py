@@ -1,0 +1,1 @@
+"""Works figures out from a design, without samples."""

@@ -1,0 +1,1 @@
+"""Models of a link: data, converter, amplifier and channels."""
