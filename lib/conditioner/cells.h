@@ -2,8 +2,8 @@
 // Compilers do not find these forms by themselves for interleaved I and Q.
 #pragma once
 
-#include "../vectorised.h"
-#include <gnuradio/smoothofdm/conditioner/track.h>
+#include "arithmetic/vectorised.h"
+#include "conditioner/track.h"
 
 #include <cstring>
 

@@ -1,5 +1,5 @@
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/conditioner.h>
+#include "conditioner/conditioner.h"
+#include "conditioner/cells.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
-#include "../require.h"
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/fader.h>
+#include "conditioner/fader.h"
+#include "arithmetic/require.h"
+#include "conditioner/cells.h"
 
 #include <numeric>
 

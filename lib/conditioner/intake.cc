@@ -1,5 +1,5 @@
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/intake.h>
+#include "conditioner/intake.h"
+#include "conditioner/cells.h"
 
 #include <cmath>
 

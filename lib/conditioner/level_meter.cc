@@ -1,6 +1,6 @@
-#include "../require.h"
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/level_meter.h>
+#include "conditioner/level_meter.h"
+#include "arithmetic/require.h"
+#include "conditioner/cells.h"
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/peak_canceller.h>
+#include "conditioner/peak_canceller.h"
+#include "conditioner/cells.h"
 
 namespace gr::smoothofdm::conditioning
 {

@@ -1,6 +1,6 @@
-#include "../require.h"
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/pulse.h>
+#include "conditioner/pulse.h"
+#include "arithmetic/require.h"
+#include "conditioner/cells.h"
 
 namespace gr::smoothofdm::conditioning
 {

@@ -1,5 +1,5 @@
-#include "cells.h"
-#include <gnuradio/smoothofdm/conditioner/rounder.h>
+#include "conditioner/rounder.h"
+#include "conditioner/cells.h"
 
 #include <cmath>
 

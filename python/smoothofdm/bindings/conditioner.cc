@@ -1,6 +1,6 @@
 // lib/conditioner/, for Python. The methods of its base, Stream, are bound in kernels.cc.
+#include "conditioner/conditioner.h"
 #include "samples.h"
-#include <gnuradio/smoothofdm/conditioner/conditioner.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/stl.h>

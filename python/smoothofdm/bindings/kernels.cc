@@ -1,9 +1,9 @@
 // lib/, for Python. No GNU Radio type crosses this boundary.
+#include "modulator/modulator.h"
+#include "precoder/nc_precoder.h"
+#include "precoder/nc_receiver.h"
 #include "samples.h"
-#include <gnuradio/smoothofdm/modulator.h>
-#include <gnuradio/smoothofdm/nc_precoder.h>
-#include <gnuradio/smoothofdm/nc_receiver.h>
-#include <gnuradio/smoothofdm/smoother.h>
+#include "smoother/smoother.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/smoothofdm/vectors.h>
+#include "arithmetic/vectors.h"
 
 #include <pybind11/numpy.h>
 
