@@ -15,7 +15,7 @@ add_library(kernels STATIC
     symbols/outlet.cc
     symbols/piece_filter.cc
     symbols/transition.cc
-    symbols/witness.cc)
+    symbols/excerpts.cc)
 target_include_directories(kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 pkg_check_modules(VOLK REQUIRED IMPORTED_TARGET GLOBAL volk) # for GNU Radio's FFT class
 target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO PkgConfig::VOLK)

@@ -108,7 +108,7 @@ LevelMeter::Reading LevelMeter::read() const
     for (ptrdiff_t i = 0; i <= top; i++)
         sounding += octaves[i].samples;
     if (energy > 0)
-        reading.thinning = reading.power * sounding / energy;
+        reading.full_to_mean = reading.power * sounding / energy;
     return reading;
 }
 

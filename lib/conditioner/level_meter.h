@@ -15,8 +15,9 @@ class LevelMeter
 public:
     struct Reading {
         double power = 0;
-        size_t samples = 0;  ///< that counted
-        double thinning = 1; ///< `power` over the mean with the quiet stretches counted
+        size_t samples = 0; ///< that counted
+        double full_to_mean =
+            1; ///< `power` over the mean with the quiet stretches counted
     };
 
     /// A stretch should be long enough for the power over it to be steady.

@@ -33,7 +33,7 @@ CarrierKernel::CarrierKernel(Layout layout, Projection projection)
 void CarrierKernel::restart()
 {
     flush();
-    d_witness.restart();
+    d_excerpts.restart();
 }
 
 void CarrierKernel::flush()

@@ -60,7 +60,7 @@ Span Finder::decide(View& view, bool fills_silence)
         return between(view, std::min(view.size, longest_piece(d_layout) + 1));
     if (d_found->start)
         return between(view, d_found->start);
-    d_repeats.learn(d_found->texture);
+    d_repeats.learn(d_found->levels);
     return d_found->span;
 }
 
@@ -104,7 +104,7 @@ Span Finder::following(View& view)
     const size_t more = d_repeats.continuation(view, telling);
     if (more == telling && view.has(length)) {
         // A training field may go on for a whole symbol, and then has no join there.
-        const Texture& last = d_repeats.texture();
+        const Levels& last = d_repeats.levels();
         const float noise = std::max(4 * last.noise, 1e-10f * last.power);
         if (distance(view.x - fft_len, view.x, length, d_layout.turn()) <= noise * length)
             return {Span::continuation, length};
@@ -121,7 +121,7 @@ Span Finder::following(View& view)
 
     const size_t reach = longest_window(d_layout) + d_repeats.streak();
     if (view.has(reach)) {
-        const size_t loud = until_silence(view, reach, d_repeats.texture().quiet());
+        const size_t loud = until_silence(view, reach, d_repeats.levels().quiet());
         if (loud && loud + d_repeats.streak() <= reach && finite(view.x, loud))
             return {Span::window, loud};
     }
@@ -130,8 +130,8 @@ Span Finder::following(View& view)
     const size_t left = prefix - overrun();
     if (d_history.windowed && prefix < p1_len && view.has(fft_len + left) &&
         !view.wanted) {
-        if (const auto texture = d_repeats.windowed_symbol(view.x, left)) {
-            d_repeats.learn(*texture);
+        if (const auto levels = d_repeats.windowed_symbol(view.x, left)) {
+            d_repeats.learn(*levels);
             const size_t fade = d_repeats.first_repeat(view.x, window_zone(left), left);
             return {Span::symbol, fft_len + left, left, fade};
         }
@@ -142,13 +142,13 @@ Span Finder::following(View& view)
 Span Finder::declared_symbol(View& view, size_t start, size_t prefix)
 {
     const size_t length = d_layout.fft_len() + prefix;
-    const auto texture = view.has(start + length)
-                             ? d_repeats.symbol(view.x + start, prefix)
-                             : std::nullopt;
-    if (!texture || view.wanted)
+    const auto levels = view.has(start + length)
+                            ? d_repeats.symbol(view.x + start, prefix)
+                            : std::nullopt;
+    if (!levels || view.wanted)
         return {};
     if (!start)
-        d_repeats.learn(*texture);
+        d_repeats.learn(*levels);
     return {Span::symbol, length, prefix};
 }
 
@@ -167,16 +167,16 @@ Span Finder::between(View& view, size_t end)
 {
     const bool closed = d_found || end <= longest_piece(d_layout);
     const bool cut_off = !d_found && closed && !d_history.burst;
-    const Texture& before = d_repeats.texture();
-    const Texture& near = d_found && !after_symbol() ? d_found->texture : before;
+    const Levels& before = d_repeats.levels();
+    const Levels& near = d_found && !after_symbol() ? d_found->levels : before;
     const float quiet = near.quiet();
 
-    size_t hush = 0;
-    while (hush < end && std::norm(view.x[hush]) <= quiet)
-        hush++;
-    if (hush == end || hush >= d_repeats.streak() ||
-        (hush && d_history.last == Span::gap))
-        return {Span::gap, hush};
+    size_t silence = 0;
+    while (silence < end && std::norm(view.x[silence]) <= quiet)
+        silence++;
+    if (silence == end || silence >= d_repeats.streak() ||
+        (silence && d_history.last == Span::gap))
+        return {Span::gap, silence};
 
     const size_t length = std::max<size_t>(until_silence(view, end, quiet), 1);
     const float power = energy(view.x, length) / length;
@@ -215,7 +215,7 @@ size_t Finder::until_silence(const View& view, size_t end, float quiet) const
 
 bool Finder::silent(View& view, size_t first) const
 {
-    const float quiet = d_repeats.texture().quiet();
+    const float quiet = d_repeats.levels().quiet();
     for (size_t at = first; at < first + d_repeats.streak(); at++) {
         if (!view.has(at + 1))
             return d_history.burst || at > first;

@@ -53,14 +53,14 @@ float bandwidth_of(const sample* x, size_t n)
 
 } // namespace
 
-float Texture::tolerance() const
+float Levels::tolerance() const
 {
     const float most =
         std::max({24 * noise, 2.5f * step * step, least_tolerance * power});
     return std::min(most, most_tolerance * power);
 }
 
-float Texture::quiet() const
+float Levels::quiet() const
 {
     return std::clamp(6 * noise, 1e-12f * power, worst_noise * power);
 }
@@ -72,13 +72,11 @@ Repeats::Repeats(const Layout& layout)
 {
 }
 
-void Repeats::learn(const Texture& texture)
+void Repeats::learn(const Levels& levels)
 {
-    const float noise = d_texture.power
-                            ? 0.875f * d_texture.noise + 0.125f * texture.noise
-                            : texture.noise;
-    d_texture = {
-        texture.power, std::min(noise, worst_noise * texture.power), texture.step};
+    const float noise =
+        d_levels.power ? 0.875f * d_levels.noise + 0.125f * levels.noise : levels.noise;
+    d_levels = {levels.power, std::min(noise, worst_noise * levels.power), levels.step};
 }
 
 bool Repeats::roughly(const sample* x, size_t n, float power) const
@@ -86,20 +84,20 @@ bool Repeats::roughly(const sample* x, size_t n, float power) const
     return distance(x, x + d_lag, n, d_turn) <= worst_noise * power * n;
 }
 
-size_t Repeats::exact(const sample* x, size_t n, const Texture& texture) const
+size_t Repeats::exact(const sample* x, size_t n, const Levels& levels) const
 {
-    const float most = std::max({10 * least_tolerance * texture.power,
-                                 2.5f * texture.step * texture.step,
-                                 8 * d_texture.noise});
+    const float most = std::max({10 * least_tolerance * levels.power,
+                                 2.5f * levels.step * levels.step,
+                                 8 * d_levels.noise});
     size_t count = 0;
     for (size_t i = 0; i < n; i++)
         count += mismatch(x + i) <= most;
     return count;
 }
 
-std::optional<Texture> Repeats::symbol(const sample* x, size_t prefix) const
+std::optional<Levels> Repeats::symbol(const sample* x, size_t prefix) const
 {
-    Texture found = d_texture;
+    Levels found = d_levels;
     found.power = energy(x, d_lag + prefix) / (d_lag + prefix);
     const float total = distance(x, x + d_lag, prefix, d_turn);
     if (!(found.power > 0 && std::isfinite(found.power) &&
@@ -112,7 +110,7 @@ std::optional<Texture> Repeats::symbol(const sample* x, size_t prefix) const
 
     // A window spoils the start of a prefix. A stream that is one sample out of step
     // spoils only its first or its last sample.
-    if (!d_texture.power) {
+    if (!d_levels.power) {
         const size_t half = prefix / 2;
         const float front = distance(x, x + d_lag, half, d_turn);
         const float back = distance(x + half, x + half + d_lag, prefix - half, d_turn);
@@ -124,15 +122,15 @@ std::optional<Texture> Repeats::symbol(const sample* x, size_t prefix) const
     return found;
 }
 
-std::optional<Texture> Repeats::windowed_symbol(const sample* x, size_t prefix) const
+std::optional<Levels> Repeats::windowed_symbol(const sample* x, size_t prefix) const
 {
     const size_t end = std::min(std::max<size_t>(prefix / 8, 2), prefix);
     // The last sample may be the first of the next window, which is no noise.
     const float last = mismatch(x + prefix - 1),
                 noise = 2 * std::min(last, mismatch(x + prefix - end));
-    const Texture found{
-        energy(x, d_lag + prefix) / (d_lag + prefix), noise, d_texture.step};
-    if (std::isfinite(found.power) && last <= d_texture.tolerance() &&
+    const Levels found{
+        energy(x, d_lag + prefix) / (d_lag + prefix), noise, d_levels.step};
+    if (std::isfinite(found.power) && last <= d_levels.tolerance() &&
         roughly(x + prefix - end, end, found.power / 2))
         return found;
     return {};
@@ -140,14 +138,14 @@ std::optional<Texture> Repeats::windowed_symbol(const sample* x, size_t prefix) 
 
 size_t Repeats::first_repeat(const sample* x, size_t first, size_t end) const
 {
-    while (first < end && mismatch(x + first) > d_texture.tolerance())
+    while (first < end && mismatch(x + first) > d_levels.tolerance())
         first++;
     return first;
 }
 
 size_t Repeats::continuation(View& view, size_t most) const
 {
-    const float tolerance = d_texture.tolerance();
+    const float tolerance = d_levels.tolerance();
     size_t n = 0;
     while (n < most && view.has(n + 1) && mismatch(view.x + n - d_lag) <= tolerance)
         n++;
@@ -164,7 +162,7 @@ std::optional<Run> Repeats::run_ending(View& view, size_t end) const
 {
     if (end < 2 || !view.has(end + d_lag))
         return {};
-    const float slack = d_texture.quiet();
+    const float slack = d_levels.quiet();
     if (!alike(view.x + end - 2, slack) || !alike(view.x + end - 1, slack))
         return {};
     return examine(view, end - 2, end, odds_in_place);
@@ -197,7 +195,7 @@ void Repeats::grow(View& view, size_t& first, size_t& end) const
     const sample* x = view.x;
     const float slack =
         std::max(2 * worst_noise * energy(x + first, end - first) / (end - first),
-                 d_texture.noise ? d_texture.quiet() : 0);
+                 d_levels.noise ? d_levels.quiet() : 0);
     const auto outward = [&](const auto& holds) -> size_t {
         return holds(1) ? 1 : holds(2) ? 2 : 0;
     };
@@ -243,19 +241,19 @@ Repeats::examine(View& view, size_t first, size_t& end, float odds) const
     if (!(*quartile <= 2 * worst_noise * energy(x + first, length) / length))
         return {};
 
-    Texture texture{energy(x + end, d_lag) / d_lag, 0, converter_step(x + end, d_lag)};
-    if (!(std::isfinite(texture.power) && *quartile <= worst_noise / 2 * texture.power))
+    Levels levels{energy(x + end, d_lag) / d_lag, 0, converter_step(x + end, d_lag)};
+    if (!(std::isfinite(levels.power) && *quartile <= worst_noise / 2 * levels.power))
         return {};
     // Rounding errors are zero too often for a quartile.
     float rounding = 0;
     for (size_t i = 0; i < count; i++)
-        rounding += std::min(some[i], 3 * texture.step * texture.step) / count;
+        rounding += std::min(some[i], 3 * levels.step * levels.step) / count;
     // Two samples that repeat all but exactly show that there is next to no noise.
     const float noise = std::max(std::min(4 * *quartile, 300 * some[1]), rounding);
-    texture.noise = std::max(noise, d_texture.noise);
+    levels.noise = std::max(noise, d_levels.noise);
 
-    Run run{first, end, texture, 0};
-    const float tolerance = texture.tolerance();
+    Run run{first, end, levels, 0};
+    const float tolerance = levels.tolerance();
     const auto pair_holds = [&](size_t at) {
         return mismatch(x + at) <= tolerance && mismatch(x + at + 1) <= tolerance;
     };
@@ -269,11 +267,11 @@ Repeats::examine(View& view, size_t first, size_t& end, float odds) const
 
     // Independent samples come within a share r of each other's power with a probability
     // of about r. Rounded ones can be equal by chance, so r has a floor.
-    run.texture.noise = noise;
+    run.levels.noise = noise;
     const float share = distance(x + run.first, x + run.first + d_lag, n, d_turn) /
                         energy(x + run.first, n);
     const float floor =
-        std::max(texture.step * texture.step / texture.power, least_float_share);
+        std::max(levels.step * levels.step / levels.power, least_float_share);
     const auto odds_of = [&](float bandwidth, float least) {
         return -(1 + (n - 1) * bandwidth) * std::log(std::max({share, floor, least}));
     };

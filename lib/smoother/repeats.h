@@ -25,7 +25,7 @@ struct View {
 };
 
 /// What a symbol's samples are like. Powers are for each sample.
-struct Texture {
+struct Levels {
     float power = 0;
     float noise = 0; ///< of the difference between a prefix and its twin
     float step = 0;  ///< of the converter that rounded them, if any
@@ -38,7 +38,7 @@ struct Texture {
 /// Samples that recur one FFT length later, too many and too exactly for chance.
 struct Run {
     size_t first, end;
-    Texture texture;
+    Levels levels;
     float freedom; ///< how many independent samples it is worth
 };
 
@@ -52,23 +52,23 @@ public:
     /// So many samples in a row are seldom quiet, or alike, by chance.
     size_t streak() const { return d_streak; }
 
-    const Texture& texture() const { return d_texture; }
-    void learn(const Texture& texture);
-    void forget() { d_texture = {}; }
+    const Levels& levels() const { return d_levels; }
+    void learn(const Levels& levels);
+    void forget() { d_levels = {}; }
 
     /// Whether `n` samples from `x` on repeat, on average, in a signal of this power.
     bool roughly(const sample* x, size_t n, float power) const;
 
     /// How many of them repeat to within rounding, with nothing left of a window.
-    size_t exact(const sample* x, size_t n, const Texture& texture) const;
+    size_t exact(const sample* x, size_t n, const Levels& levels) const;
 
-    /// The texture of a symbol at `x`, if the end of its prefix repeats as the last one's
+    /// The levels of a symbol at `x`, if the end of its prefix repeats as the last one's
     /// did.
-    std::optional<Texture> windowed_symbol(const sample* x, size_t prefix) const;
+    std::optional<Levels> windowed_symbol(const sample* x, size_t prefix) const;
 
-    /// The texture of a symbol at `x`, if its prefix repeats from its first sample to its
+    /// The levels of a symbol at `x`, if its prefix repeats from its first sample to its
     /// last.
-    std::optional<Texture> symbol(const sample* x, size_t prefix) const;
+    std::optional<Levels> symbol(const sample* x, size_t prefix) const;
 
     /// The first sample from `first` on that repeats, or `end`.
     size_t first_repeat(const sample* x, size_t first, size_t end) const;
@@ -93,7 +93,7 @@ private:
     sample d_turn;
     float d_bandwidth;
     size_t d_shortest_prefix, d_streak, d_seed;
-    Texture d_texture;
+    Levels d_levels;
 };
 
 } // namespace gr::smoothofdm

@@ -8,7 +8,7 @@ namespace
 // A run of so many independent samples needs no second symbol to bear it out.
 constexpr float beyond_doubt = 32;
 
-constexpr size_t most_witnesses = 5;
+constexpr size_t most_confirmations = 5;
 
 } // namespace
 
@@ -60,7 +60,7 @@ Found Search::place(const Run& run) const
              d_layout.fft_len() + prefix,
              prefix,
              fade ? std::clamp(fade, window_zone(prefix), prefix) : 0},
-            run.texture};
+            run.levels};
 }
 
 // Before the run, if the transmitter's own window leads up to it.
@@ -100,7 +100,7 @@ size_t Search::start_of_symbol(const Run& run) const
 size_t Search::start_of_sound(const Run& run) const
 {
     const size_t reach = d_layout.prefixes().front() + 2 * longest_window(d_layout);
-    const float quiet = run.texture.quiet();
+    const float quiet = run.levels.quiet();
     size_t start = run.first;
     for (size_t at = start;
          at && start - at < d_repeats.streak() && run.first - start <= reach;
@@ -125,9 +125,9 @@ bool Search::believed(const Run& run, const Found& found)
         return false;
 
     // Nothing but silence lies between it and the last symbol, or the start.
-    const float hush = 2 * faint * run.texture.power * found.start;
+    const float silence = 2 * faint * run.levels.power * found.start;
     const bool anchored =
-        d_history.last != Span::foreign && energy(d_view.x, found.start) <= hush;
+        d_history.last != Span::foreign && energy(d_view.x, found.start) <= silence;
     const bool likely =
         (declared && (anchored || locked)) || (anchored && d_history.symbols);
     const bool mostly_faded = 2 * (run.first - found.start) > prefix;
@@ -143,10 +143,10 @@ bool Search::borne_out(const Run& run, const Found& found)
 {
     const size_t fft_len = d_layout.fft_len(), length = run.end - run.first;
     const size_t total = run.end - found.start;
-    const float power = run.texture.power;
+    const float power = run.levels.power;
     // If the input ends first, the run itself must leave no doubt.
     const bool exact =
-        4 * d_repeats.exact(d_view.x + run.first, length, run.texture) >= 3 * length;
+        4 * d_repeats.exact(d_view.x + run.first, length, run.levels) >= 3 * length;
 
     std::vector<size_t> prefixes = d_layout.prefixes();
     prefixes.push_back(total);
@@ -162,7 +162,7 @@ bool Search::borne_out(const Run& run, const Found& found)
     // They must all fit in what may be held back.
     const size_t room =
         longest_piece(d_layout) - std::min(found.start, longest_piece(d_layout));
-    const size_t most = d_history.locked() ? 1 : most_witnesses;
+    const size_t most = d_history.locked() ? 1 : most_confirmations;
     for (size_t left = std::clamp<size_t>(room / d_layout.longest_symbol(), 1, most);
          left;
          left--) {
@@ -184,7 +184,7 @@ bool Search::ends_cleanly(const Run& run, const Found& found, size_t prefix_end)
     const size_t quarter = (d_layout.nearest_prefix(found.span.prefix) + 3) / 4;
     const size_t n = std::min(2 * quarter, prefix_end);
     return !doubted(run, found) ||
-           d_repeats.exact(d_view.x + prefix_end - n, n, run.texture) >=
+           d_repeats.exact(d_view.x + prefix_end - n, n, run.levels) >=
                std::min(quarter, n);
 }
 

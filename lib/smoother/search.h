@@ -10,7 +10,7 @@ namespace gr::smoothofdm
 struct Found {
     size_t start;
     Span span;
-    Texture texture;
+    Levels levels;
 };
 
 /// One search for the next symbol: it turns runs into symbols, and weighs the evidence.

@@ -124,7 +124,7 @@ void Smoother::write(const Span& span, const sample* x)
         break;
     case Span::gap:
         fall_silent();
-        d_witness.see_silence(n);
+        d_excerpts.see_silence(n);
         spend_overhang(pass(x, n), n);
         break;
     case Span::window: {
@@ -146,7 +146,7 @@ void Smoother::write(const Span& span, const sample* x)
         pass(x, n);
         d_faults |= finite(x, n) ? foreign : non_finite;
         // Among symbols, one that is cut off or holds a NaN is no news.
-        if (n > longest_piece(d_layout) || !d_witness.has_seen_symbols())
+        if (n > longest_piece(d_layout) || !d_excerpts.has_seen_symbols())
             show(x, n, true);
         break;
     }

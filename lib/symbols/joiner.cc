@@ -87,7 +87,7 @@ void Joiner::restart()
 {
     Joiner::flush();
     d_outlet.clear();
-    d_witness.restart();
+    d_excerpts.restart();
     d_faults = 0;
 }
 

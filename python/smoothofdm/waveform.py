@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _kernels, engine
-from .conditioning.choice import choose, complaint, conditioning_stream, fit, thinning_of
+from .conditioning.choice import choose, complaint, conditioning_stream, fit, full_to_mean_of
 from .engine.flow import run_whole
 from .engine.reporter import Reporter
 from .numerology import Numerology
@@ -78,8 +78,8 @@ def condition(
     result, faults = run_whole(stream, source)
     if faults & _kernels.NON_FINITE:
         warnings.warn("samples that were not finite were replaced by 0", stacklevel=2)
-    thinning = choice.thinning if choice.measured else thinning_of([source], choice)
-    if fault := complaint(stream, choice, final=True, known_thinning=thinning):
+    full_to_mean = choice.full_to_mean if choice.measured else full_to_mean_of([source], choice)
+    if fault := complaint(stream, choice, final=True, known_full_to_mean=full_to_mean):
         warnings.warn(fault, stacklevel=2)
     return result
 

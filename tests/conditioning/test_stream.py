@@ -70,7 +70,7 @@ def test_rounding_is_error_feedback(stopband):
     choice = choose(NUMEROLOGY, 8, -30, stopband)
     quiet = SMOOTH[:8000] / 3  # no peak reaches the limit
     noise = (whole(conditioning_stream(choice), quiet) - choice.gain * quiet.astype(complex)) * 127
-    taps = choice.equipment.shapings.filters[choice.division.shaping, -1]
+    taps = choice.design.shapings.filters[choice.division.shaping, -1]
     errors = np.zeros(32 + 7900, complex)
     for n in range(7900):
         errors[n + 32] = noise[n] - taps[::-1] @ errors[n : n + 32]

@@ -68,4 +68,4 @@ def test_gaps_cost_nothing(numerology, gap):
         gap, noise + 3
     )
     samples = (samples + 0.003 * np.std(bursts) * noise).astype(np.complex64)
-    assert fit(lambda: [samples], numerology, 8).thinning == 1
+    assert fit(lambda: [samples], numerology, 8).full_to_mean == 1

@@ -1,7 +1,7 @@
 """Measures signals and schemes: spectra, masks, peaks and echoes."""
 
-from .measuring.coverage import OutOfView, Sight
 from .measuring.figures import figures
+from .measuring.mask_view import MaskView, OutOfView
 from .measuring.measurement import Measurement, measurement
 from .measuring.noise import noise_share
 from .measuring.papr import PowerHistogram, papr_db
@@ -15,10 +15,13 @@ from .simulating.channels import PROFILES, DelayProfile, demodulate, evm_db, int
 from .simulating.converter import quantize
 from .simulating.qam import QAM16, random_qam
 
+Sight = MaskView  # its name in release 2
+
 __all__ = [
     "PROFILES",
     "QAM16",
     "DelayProfile",
+    "MaskView",
     "Measurement",
     "OutOfView",
     "PowerHistogram",

@@ -75,8 +75,8 @@ PYBIND11_MODULE(_conditioner, m)
             "samples"_a)
         .def_property_readonly("power",
                                [](LevelMeter& meter) { return meter.read().power; })
-        .def_property_readonly("thinning",
-                               [](LevelMeter& meter) { return meter.read().thinning; })
+        .def_property_readonly(
+            "full_to_mean", [](LevelMeter& meter) { return meter.read().full_to_mean; })
         .def_property_readonly("samples",
                                [](LevelMeter& meter) { return meter.read().samples; });
 

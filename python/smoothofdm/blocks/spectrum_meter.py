@@ -125,6 +125,6 @@ class spectrum_meter(Block, gr.sync_block):
         measured = analysis.measurement([samples], samples, self._numerology)
         found = measured.figures(self._stopband, self._mask)
         if self._mask and "margin_db" not in found:
-            self.warn_once("margin", str(measured.spectrum.sight(self._mask)))
+            self.warn_once("margin", str(measured.spectrum.mask_view(self._mask)))
         peaks = np.maximum(abs(samples.real), abs(samples.imag))
         return {**found, "clipped": float(np.mean(peaks >= _NEAR_FULL_SCALE * self._full_scale))}

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..analysis.measuring.coverage import Sight
+from ..analysis.measuring.mask_view import MaskView
 from ..analysis.predicting.conformance import QAM256_EVM, breaks_256qam
 from ..analysis.predicting.exact import exact_spectrum, overshoot_db, window_evm_db
 from ..analysis.predicting.shortest import (
+    FrontEnd,
     Outcome,
-    Radio,
     Target,
     nearest,
     recommend,
@@ -68,11 +68,13 @@ def run(arguments: argparse.Namespace) -> int:
     plot = arguments.plot and report.check_plot(arguments.plot, inputs)
 
     outcomes = search(numerology, target, arguments.max_overshoot)
-    sight = exact_spectrum(numerology, Plain(), 2).sight(target.mask) if target.mask else None
-    doubted = bool(arguments.strict and sight and sight.estimated)
+    mask_view = (
+        exact_spectrum(numerology, Plain(), 2).mask_view(target.mask) if target.mask else None
+    )
+    doubted = bool(arguments.strict and mask_view and mask_view.estimated)
     if doubted:
         outcomes = [replace(outcome, met=False) for outcome in outcomes]
-    findings = _Findings(numerology, target, figure, outcomes, sight, doubted)
+    findings = _Findings(numerology, target, figure, outcomes, mask_view, doubted)
 
     if plot:
         spectra = {
@@ -110,7 +112,9 @@ def _target(arguments: argparse.Namespace, numerology: Numerology) -> tuple[Targ
             f"an amplifier at {finite_number('--backoff', arguments.backoff):g} dB of back-off"
         )
     if stages:
-        target = replace(target, radio=Radio(arguments.bits, arguments.max_evm, arguments.backoff))
+        target = replace(
+            target, front_end=FrontEnd(arguments.bits, arguments.max_evm, arguments.backoff)
+        )
         goal += f", after {' and '.join(stages)}"
     if arguments.window_evm is not None:
         bound = checked_evm("--window-evm", arguments.window_evm)
@@ -153,7 +157,7 @@ class _Findings:
     target: Target
     figure: str
     outcomes: list[Outcome]
-    sight: Sight | None
+    mask_view: MaskView | None
     doubted: bool
 
     @cached_property
@@ -170,8 +174,8 @@ class _Findings:
 
     def figures(self) -> dict[str, Any]:
         """`Optimal`'s row, and beside it the recommended one and all of them."""
-        found = self.rows[self.outcomes[-1]] | (self.sight.figures() if self.sight else {})
-        if self.target.radio:
+        found = self.rows[self.outcomes[-1]] | (self.mask_view.figures() if self.mask_view else {})
+        if self.target.front_end:
             found["ceiling_db"] = round(self.target.ceiling(self.numerology), 2)
         recommended = self.recommended and self.rows[self.recommended]
         return {**found, "recommended": recommended, "schemes": list(self.rows.values())}
@@ -186,19 +190,19 @@ class _Findings:
             yield f"! fails a conformance test for 256-QAM, which allows {100 * QAM256_EVM:g} %."
         if self.rows[chosen]["breaks_256qam"] and target.max_window_evm_db is None:
             yield "To pass that test, bound the EVM with --window-evm, such as -40."
-        if self.sight and self.sight.estimated:
-            yield f"Note: {self.sight} (see --oversample)."
+        if self.mask_view and self.mask_view.estimated:
+            yield f"Note: {self.mask_view} (see --oversample)."
         if self.doubted and chosen.figure >= target.decibels:
             yield "The target is met only on that estimate, which --strict makes a miss."
             return
         if self.outcomes[0].met:
             yield "Plain OFDM meets this already."
-        if target.radio and (ceiling := target.ceiling(self.numerology)) < target.decibels:
+        if target.front_end and (ceiling := target.ceiling(self.numerology)) < target.decibels:
             yield (
                 f"The target is out of reach: the radio holds the {self.figure} to {ceiling:.1f} "
                 "dB, and would hide what a longer transition gains."
             )
-            if target.radio.bits and target.radio.max_evm_db is None:
+            if target.front_end.bits and target.front_end.max_evm_db is None:
                 yield "The conditioner moves the rounding noise away: try --max-evm -30."
         elif target.max_window_evm_db is not None:
             if not self.recommended:
@@ -225,7 +229,7 @@ class _Findings:
         )
 
     def _row(self, outcome: Outcome) -> dict[str, Any]:
-        numerology, radio = self.numerology, self.target.radio
+        numerology, front_end = self.numerology, self.target.front_end
         scheme, rate = outcome.scheme, numerology.sample_rate
         length = scheme.samples(numerology)
         left = max(min(numerology.prefixes) - length, 0)
@@ -245,10 +249,10 @@ class _Findings:
             "window_evm_db": round(worst, 1),
             "within_window_evm": within_bound(outcome, numerology, self.target),
         }
-        if radio:
+        if front_end:
             row["float32_db"] = round(self.target.figure(exact_spectrum(numerology, scheme, 8)), 2)
-        if radio and radio.max_evm_db is not None:
-            total = float(decibels(10 ** (worst / 10) + 10 ** (radio.max_evm_db / 10)))
+        if front_end and front_end.max_evm_db is not None:
+            total = float(decibels(10 ** (worst / 10) + 10 ** (front_end.max_evm_db / 10)))
             row["total_evm_db"] = round(total, 1)
         return row | {"breaks_256qam": breaks_256qam(numerology, total)}
 

@@ -166,8 +166,8 @@ def _notes(row: Row, spectrum: Spectrum, mask: Mask | None) -> Iterator[str]:
     if row["floor_limited"]:
         yield "the reading is at the recording's noise floor, so the signal may be cleaner"
     if row.get("estimated"):
-        yield str(spectrum.sight(mask))
-    elif isinstance(mask, AclrLimit) and (second := spectrum.sight(channel=2)).estimated:
+        yield str(spectrum.mask_view(mask))
+    elif isinstance(mask, AclrLimit) and (second := spectrum.mask_view(channel=2)).estimated:
         yield f"{second.what} count only as far as they are in view; {second.need} would show them"
     if "evm_db" in row and report.evm_text(row["evm_db"]) != "none":
         yield (

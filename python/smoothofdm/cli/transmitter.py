@@ -152,16 +152,16 @@ class Transmitter:
         stream = conditioning.conditioning_stream(choice)
         if self._margin:
             stream.set_loop(self._margin, self._recording.length)
-        thinning = choice.thinning if self._recording.length else None
+        full_to_mean = choice.full_to_mean if self._recording.length else None
         for samples, faults in flow(stream, chunks):
             if faults & _kernels.NON_FINITE:
                 self._say(Note("zeroed", "samples that were not finite were replaced by 0"))
-            if text := conditioning.complaint(stream, choice, False, thinning):
+            if text := conditioning.complaint(stream, choice, False, full_to_mean):
                 self._say(Note("level", text))
             if len(samples) and choice.bits and self._entering_db < choice.leakage_db - _HIDDEN_DB:
                 self._say(self._hidden(choice))
             yield samples
-        if text := conditioning.complaint(stream, choice, True, thinning):
+        if text := conditioning.complaint(stream, choice, True, full_to_mean):
             self._say(Note("level", text))
 
     def _hidden(self, choice: conditioning.Choice) -> Note:

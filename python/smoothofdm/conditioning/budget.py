@@ -16,7 +16,7 @@ CRESTS_DB = np.arange(3, 15, 0.02)
 # The error of the peaks varies from one stretch of data to the next. The noise hardly does.
 _PEAK_MARGIN = 10 ** (0.7 / 10)
 _NOISE_MARGIN = 10 ** (0.2 / 10)
-_WEAK_MARGIN = 0.1  # dB for each dB of thinning: the errors of a few steps' swing are not white
+_WEAK_MARGIN = 0.1  # dB for each dB of full_to_mean: the errors of a few steps' swing are not white
 
 # Room below full scale: for a peak's estimated height, and so many standard deviations of each
 # random error. A large jump in the signal is such an error too, as no short filter finds its
@@ -81,14 +81,14 @@ def divide(
     max_evm_db: float,
     halfway: Halfway,
     excess_db: float = 0,
-    thinning: float = 1,
+    full_to_mean: float = 1,
 ) -> Division:
     """The least leakage within the EVM, and then the most power.
 
     Args:
         halfway: The filter that finds the peaks.
         excess_db: The signal needs a limit so much higher than a Gaussian one, for the same error.
-        thinning: Weak symbols make the mean power so many times less than that of the others.
+        full_to_mean: Weak symbols make the mean power so many times less than that of the others.
     """
     # Each shaping has a row, and each crest factor a column.
     step = 1 / steps_of(bits) if bits else 0.0
@@ -102,13 +102,13 @@ def divide(
     )
     limit = (1 - _FIXED_ROOM - np.hypot(doubt, _DEVIATIONS * np.sqrt(total / 2))).clip(1e-6)
     power = limit**2 * relative * costs.kept / 10 ** (excess_db / 10)
-    peak_evm, noise_evm = costs.evm, thinning * on_carriers / power + _FLOAT32_NOISE
+    peak_evm, noise_evm = costs.evm, full_to_mean * on_carriers / power + _FLOAT32_NOISE
 
-    evm = _PEAK_MARGIN * peak_evm + _NOISE_MARGIN * thinning**_WEAK_MARGIN * noise_evm
+    evm = _PEAK_MARGIN * peak_evm + _NOISE_MARGIN * full_to_mean**_WEAK_MARGIN * noise_evm
     allowed = evm <= 10 ** (max_evm_db / 10)
     if not allowed.any():
         raise ValueError(_beyond_reach(bits, max_evm_db, decibels(evm.min())))
-    leak = np.maximum(thinning * in_stopband / power, _FLOAT32_NOISE)
+    leak = np.maximum(full_to_mean * in_stopband / power, _FLOAT32_NOISE)
     allowed &= leak <= leak[allowed].min() * 10 ** (_SAME_LEAKAGE_DB / 10)
     best = shaping, crest = divmod(int(np.argmax(power * allowed)), len(CRESTS_DB))
     figures = (limit[best], power[best], peak_evm[crest], noise_evm[best], leak[best])

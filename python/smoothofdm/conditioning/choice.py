@@ -15,9 +15,9 @@ from ..engine.streams import checked_numerology
 from ..numerology import Numerology
 from ..values import Array, decibels, finite_number, settle, whole_number
 from .budget import CRESTS_DB, Division
-from .design import Equipment, equipment, level_meter, oversampling, stretch_len
+from .design import ConditionerDesign, conditioner_design, level_meter, oversampling, stretch_len
 from .rounding import checked_bits, steps_of
-from .weak import thinning
+from .weak import full_to_mean_ratio
 
 Chunks = Callable[[], Iterable[Array]]
 """Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""
@@ -28,12 +28,12 @@ _POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
 _DRY_RUNS = 8
 _SAFETY_DB = 0.1
 _MOST_EXCESS_DB = 12  # enough for any varying load; unscrambled symbols get a warning instead
-_FREAK = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
+_OUTLIER = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
 
 _EVIDENCE = 1 << 15  # independent samples for a verdict on the input
 _LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
-_THINNING_TOLERANCE = 1.1
+_FULL_TO_MEAN_TOLERANCE = 1.1
 _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
 
@@ -44,7 +44,7 @@ class Choice:
     Making one is a ValueError if the EVM cannot be met.
     """
 
-    equipment: Equipment
+    design: ConditionerDesign
     bits: int
     max_evm_db: float
     input_power: float
@@ -52,14 +52,14 @@ class Choice:
     """Whether ``input_power`` was measured, and not declared."""
     excess_db: float = 0.0
     """How much higher the limit lies than a Gaussian signal would need."""
-    thinning: float = 1.0
+    full_to_mean: float = 1.0
     """``input_power`` over the mean with weak symbols counted, which get the same noise."""
 
     division: Division = field(init=False)
     """How the EVM is spent."""
 
     def __post_init__(self) -> None:
-        division = self.equipment.divide(self.bits, self.max_evm_db, self.excess_db, self.thinning)
+        division = self.design.divide(self.bits, self.max_evm_db, self.excess_db, self.full_to_mean)
         settle(self, division=division)
 
     @property
@@ -101,7 +101,7 @@ class Choice:
         """The choice in the form that the stream takes."""
         division = self.division
         gain, crest_db = self.gain / division.limit, float(CRESTS_DB[division.crest])
-        return self.equipment.setting(gain, crest_db, division.limit, self.bits, division.shaping)
+        return self.design.setting(gain, crest_db, division.limit, self.bits, division.shaping)
 
     def __str__(self) -> str:
         rounding = (
@@ -128,7 +128,7 @@ def choose(
     """The choice for a signal of a declared power: by default, the number of carriers."""
     bands = clear_bands(stopband, checked_numerology(numerology))
     given = checked_request(numerology, bits, max_evm_db, input_power)
-    return Choice(equipment(numerology, bands), **given)
+    return Choice(conditioner_design(numerology, bands), **given)
 
 
 def checked_request(
@@ -166,9 +166,9 @@ def fit(
     if not meter.samples:
         return declared
     first = replace(choose(numerology, bits, max_evm_db, stopband, meter.power), measured=True)
-    if meter.thinning > 1.01:
+    if meter.full_to_mean > 1.01:
         try:
-            first = replace(first, thinning=thinning_of(chunks(), first))
+            first = replace(first, full_to_mean=full_to_mean_of(chunks(), first))
         except ValueError as refusal:
             raise ValueError(f"so much of the signal is weak that {refusal}") from None
 
@@ -180,7 +180,7 @@ def fit(
         if _spent_db(error, choice) <= max_evm_db - _SAFETY_DB:
             return choice
         # The plan has a margin for chance, of about 0.1 dB, that a known signal does not need.
-        met = choice.equipment.costs.crest_of(error)
+        met = choice.design.costs.crest_of(error)
         shortfall_db = CRESTS_DB[choice.division.crest] - CRESTS_DB[met]
         lower = _lowered(choice, float(max(shortfall_db - 0.1, 0.05)) * (1 + attempt / 2))
         if lower is None:
@@ -189,39 +189,41 @@ def fit(
     return first  # No level meets the bound. This one is the cleanest, and `complaint` tells.
 
 
-def thinning_of(chunks: Iterable[Array], choice: Choice) -> float:
-    """A signal's true `Choice.thinning`. It matters only where there is rounding."""
+def full_to_mean_of(chunks: Iterable[Array], choice: Choice) -> float:
+    """A signal's true `Choice.full_to_mean`. It matters only where there is rounding."""
     if not choice.bits:
         return 1
-    numerology = choice.equipment.numerology
-    return thinning(chunks, numerology, choice.input_power, stretch_len(numerology))
+    numerology = choice.design.numerology
+    return full_to_mean_ratio(chunks, numerology, choice.input_power, stretch_len(numerology))
 
 
 def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
     """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
     padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
-    return choice.equipment.stream(choice.setting(), padding)
+    return choice.design.stream(choice.setting(), padding)
 
 
 def complaint(
     stream: _conditioner.Conditioner,
     choice: Choice,
     final: bool = False,
-    known_thinning: float | None = None,
+    known_full_to_mean: float | None = None,
 ) -> str:
     """What is wrong with the input since the last verdict, or "" if nothing is known to be.
 
-    It waits for enough samples, unless this is the ``final`` call. Without a ``known_thinning``
+    It waits for enough samples, unless this is the ``final`` call. Without a ``known_full_to_mean``
     of the whole signal, it cannot tell weak symbols from noisy gaps.
     """
-    independent = stream.meter.samples / oversampling(choice.equipment.numerology)
+    independent = stream.meter.samples / oversampling(choice.design.numerology)
     if not independent or (independent < _EVIDENCE and not final):
         return ""
     power, peak_error = stream.meter.power, _peak_error(stream, choice, final)
     spent_db = _spent_db(peak_error, choice)
-    thinned = known_thinning or stream.meter.thinning * choice.input_power / power
-    thinned_db = _spent_db(peak_error, choice, thinned / choice.thinning)
-    weak = (known_thinning or stream.meter.thinning) > _THINNING_TOLERANCE * choice.thinning
+    load = known_full_to_mean or stream.meter.full_to_mean * choice.input_power / power
+    loaded_db = _spent_db(peak_error, choice, load / choice.full_to_mean)
+    weak = (
+        known_full_to_mean or stream.meter.full_to_mean
+    ) > _FULL_TO_MEAN_TOLERANCE * choice.full_to_mean
     if not choice.measured:
         stream.forget()
     off_db = float(decibels(power / choice.input_power))
@@ -230,8 +232,8 @@ def complaint(
     tolerated_db = (_LOUDER_DB if off_db > 0 else _QUIETER_DB) + choice.excess_db
     if abs(off_db) > tolerated_db + decibels(1 + 4 / math.sqrt(independent)) and not too_early:
         result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
-        if off_db < 0 and thinned_db > choice.max_evm_db:
-            result += f", and its EVM is about {thinned_db:.1f} dB"
+        if off_db < 0 and loaded_db > choice.max_evm_db:
+            result += f", and its EVM is about {loaded_db:.1f} dB"
         source = "measured at first" if choice.measured else "declared as input_power"
         return (
             f"the input's power is {power:.4g}, {abs(off_db):.1f} dB "
@@ -245,11 +247,11 @@ def complaint(
             f"leaves an EVM of about {spent_db:.0f} dB, not {choice.max_evm_db:g}. Scramble the "
             "data, or declare a higher input_power"
         )
-    if weak and choice.bits and thinned_db > max(choice.max_evm_db, spent_db) + _SAFETY_DB:
+    if weak and choice.bits and loaded_db > max(choice.max_evm_db, spent_db) + _SAFETY_DB:
         return (
             "parts of the input are far weaker than the rest, and get the same rounding noise: "
-            f"{'' if known_thinning else 'unless they are only gaps, '}the EVM over all of it is "
-            f"about {thinned_db:.1f} dB, not {choice.max_evm_db:g}. Ask for a lower EVM"
+            f"{'' if known_full_to_mean else 'unless they are only gaps, '}the EVM over all of "
+            f"it is about {loaded_db:.1f} dB, not {choice.max_evm_db:g}. Ask for a lower EVM"
         )
     return ""
 
@@ -274,15 +276,15 @@ def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
 
 
 def _peak_error(stream: _conditioner.Conditioner, choice: Choice, final: bool = True) -> float:
-    """What limiting the peaks has really changed, over the signal. A freak opening is forgiven."""
+    """What limiting the peaks has changed, over the signal. An outlying opening is forgiven."""
     opening, opening_error, rest, rest_error = stream.energies
-    freak = opening_error > opening * (_FREAK + 2 * 10 ** (choice.max_evm_db / 10))
-    forgiven = freak and (rest > 2 * opening or not final)
+    outlier = opening_error > opening * (_OUTLIER + 2 * 10 ** (choice.max_evm_db / 10))
+    forgiven = outlier and (rest > 2 * opening or not final)
     return (rest_error + opening_error * (not forgiven)) / (opening + rest or 1)
 
 
 def _spent_db(peak_error: float, choice: Choice, noise: float = 1) -> float:
     """The EVM that goes with that, and with so many times the planned share of ``noise``."""
-    costs = choice.equipment.costs
+    costs = choice.design.costs
     seen = (costs.evm / costs.error)[costs.crest_of(peak_error)]
     return float(decibels(seen * peak_error + noise * choice.division.noise_evm))

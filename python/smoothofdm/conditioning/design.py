@@ -31,7 +31,7 @@ _LOWEST_CEILING = 2.0  # over the limit
 _LOUD, _LOUD_BY_CHANCE = 1.2, 0.35
 
 
-class Equipment:
+class ConditionerDesign:
     """Everything that stays the same while the bits, the EVM and the level change."""
 
     def __init__(self, numerology: Numerology, bands: Bands) -> None:
@@ -51,10 +51,12 @@ class Equipment:
         )
         self.costs = self._measure_costs()
 
-    def divide(self, bits: int, max_evm_db: float, excess_db: float, thinning: float) -> Division:
+    def divide(
+        self, bits: int, max_evm_db: float, excess_db: float, full_to_mean: float
+    ) -> Division:
         """See `budget.divide`."""
         halfway = self.interpolation.for_bits(bits)
-        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db, thinning)
+        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db, full_to_mean)
 
     def setting(
         self, gain: float, crest_db: float, limit: float = 1, bits: int = 0, shaping: int = 0
@@ -91,7 +93,7 @@ class Equipment:
         return PeakCosts.through(_TRIAL_CRESTS_DB, *np.array(rows, float).T)
 
 
-equipment = lru_cache(maxsize=8)(Equipment)
+conditioner_design = lru_cache(maxsize=8)(ConditionerDesign)
 
 
 def oversampling(numerology: Numerology) -> int:

@@ -16,7 +16,7 @@ _FEWEST_PAIRS = 32
 _STRETCHES_AT_ONCE = 1024
 
 
-def thinning(
+def full_to_mean_ratio(
     chunks: Iterable[Array], numerology: Numerology, power: float, stretch_len: int
 ) -> float:
     """``power``, that of the strong symbols, over the mean power of all symbols. At least 1.

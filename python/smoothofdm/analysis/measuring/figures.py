@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...values import decibels
-from .coverage import OutOfView
+from .mask_view import OutOfView
 from .papr import PowerHistogram
 from .spectrum import Spectrum
 
@@ -15,7 +15,7 @@ def figures(
 ) -> dict[str, float]:
     """Leakage, PAPR and power; and as far as they are in view, ACLR and the margin to a mask.
 
-    `Sight.figures` tell how much is in view of the mask or, with none, of the adjacent channels.
+    `MaskView.figures` tell how much is in view of the mask or, with none, of the adjacent channels.
     """
     found = {
         "leakage_db": spectrum.leakage(stopband),
@@ -30,5 +30,5 @@ def figures(
         with suppress(OutOfView):
             found["margin_db"] = spectrum.margin(mask)
     if mask is not None or "aclr_lower_db" in found:
-        found |= spectrum.sight(mask).figures()
+        found |= spectrum.mask_view(mask).figures()
     return found

@@ -20,7 +20,7 @@ from ...bands import (
 from ...masks import AclrLimit, EmissionMask, channel_band, load_mask
 from ...numerology import Numerology
 from ...values import Array, decibels, settle
-from .coverage import OutOfView, Sight
+from .mask_view import MaskView, OutOfView
 
 _BESIDE = 1e-6  # carrier spacings from a mask's corner, which may be a step
 
@@ -154,7 +154,7 @@ class Spectrum:
             )
         return density, max(float(reference), 1e-300)
 
-    def sight(self, mask: Any = None, channel: int = 1) -> Sight:
+    def mask_view(self, mask: Any = None, channel: int = 1) -> MaskView:
         """How much of a mask is in view; with none, or an ACLR limit, of the adjacent channels."""
         mask = mask and load_mask(mask)
         if isinstance(mask, EmissionMask):
@@ -173,9 +173,11 @@ class Spectrum:
             rate = _rounded_up(factor * self.span / self.numerology.in_carriers(1))
         seen = np.mean((self.view[0] <= places) & (places <= self.view[1]))
         estimated = any(map(len, unseen))
-        return Sight(
+        return MaskView(
             what, math.floor(seen * 1000) / 1000, estimated, _rounded_up(factor), rate, blind
         )
+
+    sight = mask_view  # its name in release 2
 
     @cached_property
     def _last_levels(self) -> tuple[float, float]:
@@ -232,13 +234,14 @@ class Spectrum:
         return places[mask.limit(places, self.numerology) < 0]
 
     def _check_in_view(self, mask: EmissionMask | None, sampled: bool) -> None:
-        sight = self.sight(mask)
+        mask_view = self.mask_view(mask)
         if not sampled:
             raise ValueError(
-                f"all of {sight.what} lies beyond half the sample rate: oversample to {sight.need}"
+                f"all of {mask_view.what} lies beyond half the sample rate: "
+                f"oversample to {mask_view.need}"
             )
-        if sight.blind:
-            raise OutOfView(str(sight))
+        if mask_view.blind:
+            raise OutOfView(str(mask_view))
 
     def _default_stopband(self) -> Stopband:
         names = ("frequencies", "extent", "channel_centre", "channel_edge")

@@ -25,7 +25,7 @@ _PREFERRED = (Plain, Optimal, TwoSided, RaisedCosine, LowInterference, NCSP, NC)
 
 
 @dataclass(frozen=True)
-class Radio:
+class FrontEnd:
     """What follows the scheme: the arguments of `delivered_spectrum`."""
 
     bits: int = 0
@@ -39,14 +39,14 @@ class Target:
 
     Args:
         max_window_evm_db: A bound on the scheme's EVM at the worst timing.
-        radio: If there is one, the figure is that of what it delivers.
+        front_end: If there is one, the figure is that of what it delivers.
     """
 
     decibels: float
     stopband: Any = None
     mask: Mask | None = None
     max_window_evm_db: float | None = None
-    radio: Radio | None = None
+    front_end: FrontEnd | None = None
 
     def figure(self, spectrum: Spectrum) -> float:
         """What a spectrum achieves, as far as float32 samples can."""
@@ -56,14 +56,14 @@ class Target:
 
     def delivered(self, spectrum: Spectrum) -> Spectrum:
         """What the radio makes of a spectrum."""
-        if self.radio is None:
+        if self.front_end is None:
             return spectrum
-        return delivered_spectrum(spectrum, self.stopband, **vars(self.radio))
+        return delivered_spectrum(spectrum, self.stopband, **vars(self.front_end))
 
     def delivered_figure(self, spectrum: Spectrum) -> float:
         """The `figure` after the radio. An amplifier's wider view never flatters the scheme."""
         own = self.figure(spectrum)
-        return own if self.radio is None else min(own, self.figure(self.delivered(spectrum)))
+        return own if self.front_end is None else min(own, self.figure(self.delivered(spectrum)))
 
     def ceiling(self, numerology: Numerology) -> float:
         """The figure that the radio leaves of a signal with no sidelobes at all."""
@@ -107,7 +107,7 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
     If the radio puts the target out of reach, each is the least that the radio does not hide.
     """
     prefix, aim = min(numerology.prefixes), target.decibels
-    if target.radio and (ceiling := target.ceiling(numerology)) < aim:
+    if target.front_end and (ceiling := target.ceiling(numerology)) < aim:
         aim = ceiling - _HIDDEN_DB
 
     @cache

@@ -1,4 +1,4 @@
-#include "symbols/witness.h"
+#include "symbols/excerpts.h"
 
 #include <algorithm>
 #include <utility>
@@ -14,7 +14,7 @@ constexpr size_t most_waiting = 4;
 
 } // namespace
 
-bool Witness::see(const sample* x, size_t n, bool foreign)
+bool ExcerptRecorder::see(const sample* x, size_t n, bool foreign)
 {
     // The first symbols end an excerpt of the noise that came before them.
     if (!foreign && !has_seen_symbols())
@@ -41,14 +41,14 @@ bool Witness::see(const sample* x, size_t n, bool foreign)
     return !d_complete.empty();
 }
 
-std::deque<Excerpt> Witness::take(bool all)
+std::deque<Excerpt> ExcerptRecorder::take(bool all)
 {
     if (all)
         complete();
     return std::exchange(d_complete, {});
 }
 
-void Witness::complete()
+void ExcerptRecorder::complete()
 {
     if (!d_open.samples.empty() && d_complete.size() < most_waiting)
         d_complete.push_back(std::move(d_open));

@@ -18,10 +18,10 @@ struct Excerpt {
 
 /// Keeps excerpts: of the first symbols, of the first samples that are none, and of each
 /// kind again at ever longer intervals.
-class Witness
+class ExcerptRecorder
 {
 public:
-    explicit Witness(size_t length) : d_length(length) {}
+    explicit ExcerptRecorder(size_t length) : d_length(length) {}
 
     /// Takes the next samples. Returns whether an excerpt is waiting.
     bool see(const sample* x, size_t n, bool foreign);
@@ -34,7 +34,7 @@ public:
     /// Hands over the complete excerpts and, if `all`, the one in progress too.
     std::deque<Excerpt> take(bool all);
 
-    void restart() { *this = Witness(d_length); }
+    void restart() { *this = ExcerptRecorder(d_length); }
 
 private:
     void complete();

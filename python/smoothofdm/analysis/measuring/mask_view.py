@@ -12,7 +12,7 @@ class OutOfView(ValueError):
 
 
 @dataclass(frozen=True)
-class Sight:
+class MaskView:
     """What a spectrum shows of a mask, or of the adjacent channels.
 
     Args:
