@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md. Arguments name the tables; the default is all."""
+"""Prints the tables of docs/internals/performance.md. Arguments name tables; the default is all."""
 
 import resource
 import sys

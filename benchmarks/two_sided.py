@@ -1,6 +1,6 @@
 """Sets TwoSided beside fft_filter_ccc with the best filter of the same span, at the same EVM.
 
-Both run as blocks on the same float32 samples. It prints the table in docs/choosing.md.
+Both run as blocks on the same float32 samples. It prints the table in docs/guides/choosing.md.
 """
 
 import time

@@ -10,7 +10,7 @@ as_root() {
 # Installs what the build needs, and the packages given, unless they are there already.
 need_packages() {
     if ! command -v apt-get >/dev/null; then
-        echo "This is not Debian or Ubuntu: see docs/install.md for what must be installed."
+        echo "This is not Debian or Ubuntu: see docs/reference/install.md for what must be installed."
         return
     fi
     local package missing=()

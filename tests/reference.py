@@ -1,7 +1,7 @@
 """Wei et al., "A Class of Low-Interference N-Continuous OFDM Schemes", in float64.
 
-One function an equation, with the corrections of docs/paper.md. It shares no code with the
-product: it reads only the parameters of a numerology and a scheme.
+One function an equation, with the corrections of docs/internals/paper.md. It shares no code with
+the product: it reads only the parameters of a numerology and a scheme.
 """
 
 from functools import lru_cache

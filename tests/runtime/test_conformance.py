@@ -84,7 +84,7 @@ def test_buffer_settings_change_no_sample(name, log):
         deliver(BLOCKS["stock vectors" if on_vectors else "stock"], setting)
         stock_log = log()
         assert np.array_equal(deliver(BLOCKS[name], setting)[0], expected), setting
-        # The one difference, which docs/blocks.md states: the buffer before ours stays large.
+        # The one difference (docs/reference/blocks.md): the buffer before ours stays large.
         bounds_input = setting.startswith(("before set_max_output", "outer set_max_output"))
         assert len(log()) <= len(stock_log) + bounds_input, setting
 

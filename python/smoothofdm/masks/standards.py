@@ -21,7 +21,7 @@ def _dvbt(name: str, *levels: float) -> EmissionMask:
     return EmissionMask(name, tuple(points), resolution=4e3, reference="total")
 
 
-# docs/masks.md names the source of each.
+# docs/reference/masks.md names the source of each.
 _BUILT_IN: tuple[Mask, ...] = (
     _wifi("wifi", 20),
     *(_wifi(f"wifi-n-{width}", width, floor=-45) for width in (20, 40)),

@@ -1,4 +1,4 @@
-"""Well-known signals, as the arguments of a `Numerology`. docs/signals.md names the sources."""
+"""Well-known signals, as a `Numerology`'s arguments. docs/reference/signals.md has the sources."""
 
 import re
 from typing import Any

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-HERE = Path(__file__).parent.resolve()
+HERE = Path(__file__).resolve().parents[1]
 TESTS = HERE.parent / "tests"
 sys.path.insert(0, str(TESTS))
 
@@ -42,7 +42,7 @@ def main(folder: Path, variables: dict[str, str]) -> None:
             found = bench.leakages(folder, stretches)
             cells = (f"{found[scheme]:.0f}" if scheme in found else "" for scheme in SCHEMES)
             rows.append(f"| {converter} | {length} | {stage} | {' | '.join(cells)} |")
-    page = HERE / "radios.md"
+    page = HERE / "reference/radios.md"
     page.write_text(
         re.sub(r"(?m)^\| Converter .*\n(\|.*\n)*", "\n".join(rows) + "\n", page.read_text())
     )

@@ -12,7 +12,7 @@ from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm.cli import report
 from scipy import signal
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parents[1]
 sys.path += [str(HERE.parent / "benchmarks"), str(HERE.parent / "tests")]
 
 from long_filter import best_filter, worst_evm_db  # noqa: E402
@@ -125,7 +125,7 @@ def with_rows(text: str, header: str, rows: list[list[str]]) -> str:
 
 
 if __name__ == "__main__":
-    page = HERE / "choosing.md"
+    page = HERE / "guides/choosing.md"
     text = with_rows(page.read_text(), "On `lte-20`", on_lte())
     page.write_text(with_rows(text, "On `paper`", on_the_paper()))
     plotted = [Contender("Plain", 0), *contenders(PLOTTED_LENGTH)]

@@ -24,6 +24,6 @@ def row(name: str) -> str:
 
 
 if __name__ == "__main__":
-    page = Path(__file__).with_suffix(".md")
+    page = Path(__file__).parents[1] / "reference/signals.md"
     rows = "".join(row(name) for name in PRESETS if not name.endswith("-ul"))
     page.write_text(re.sub(r"(?m)(^\| Preset.*\n.*\n)(\|.*\n)*", rf"\1{rows}", page.read_text()))

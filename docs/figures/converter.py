@@ -13,7 +13,7 @@ from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import analysis
 from gnuradio.smoothofdm.cli import report
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parents[1]
 SAMPLES = 1 << 20
 LTE = so.Numerology.preset("lte-10")
 
@@ -141,7 +141,7 @@ if __name__ == "__main__":
             (bursts(name, *system) for name, system in SYSTEMS.items()),
         ),
     ]
-    page = HERE / "conditioner.md"
+    page = HERE / "internals/conditioner.md"
     marked = r"(?m)(<!-- converter\.py -->\n)(^\|.*\n)*"
     page.write_text(re.sub(marked, lambda found: found[1] + tables.pop(0), page.read_text()))
     draw(HERE / "images/converter.png")
