@@ -27,18 +27,17 @@ pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10.1 spdlog)
 
 add_subdirectory(lib)
-add_subdirectory(lib/conditioner)
 include(cmake/Layout.cmake)
 add_subdirectory(grc)
 
-foreach(name conditioner kernels scheduler)
-    pybind11_add_module(_${name} NO_EXTRAS python/smoothofdm/bindings/${name}.cc)
+file(GLOB bindings CONFIGURE_DEPENDS python/smoothofdm/bindings/*.cc)
+foreach(binding IN LISTS bindings)
+    get_filename_component(name ${binding} NAME_WE)
+    pybind11_add_module(_${name} NO_EXTRAS ${binding})
+    target_link_libraries(_${name} PRIVATE filters)
     set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${BUILD_PACKAGE_DIR})
     install(TARGETS _${name} DESTINATION ${PACKAGE_DIR})
 endforeach()
-target_link_libraries(_conditioner PRIVATE conditioner)
-target_link_libraries(_kernels PRIVATE kernels)
-target_link_libraries(_scheduler PRIVATE PkgConfig::GNURADIO)
 
 if(NOT SKBUILD)
     add_custom_target(uninstall

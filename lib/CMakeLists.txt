@@ -1,21 +1,6 @@
-add_library(kernels STATIC
-    arithmetic/inverse_fft.cc
-    arithmetic/matrix.cc
-    arithmetic/vectors.cc
-    modulator/modulator.cc
-    precoder/carrier_kernel.cc
-    precoder/nc_precoder.cc
-    precoder/nc_receiver.cc
-    smoother/finder.cc
-    smoother/repeats.cc
-    smoother/search.cc
-    smoother/smoother.cc
-    symbols/joiner.cc
-    symbols/layout.cc
-    symbols/outlet.cc
-    symbols/piece_filter.cc
-    symbols/transition.cc
-    symbols/excerpts.cc)
+file(GLOB sources CONFIGURE_DEPENDS
+    arithmetic/*.cc modulator/*.cc precoder/*.cc smoother/*.cc stream/*.cc symbols/*.cc)
+add_library(kernels STATIC ${sources})
 target_include_directories(kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 pkg_check_modules(VOLK REQUIRED IMPORTED_TARGET GLOBAL volk) # for GNU Radio's FFT class
 target_link_libraries(kernels PUBLIC PkgConfig::FFTW PkgConfig::GNURADIO PkgConfig::VOLK)
@@ -32,5 +17,16 @@ check_cxx_source_compiles([[
     __attribute__((target_clones("avx512f", "fma", "default"))) int f() { return 0; }
     int main() { return f(); }]] HAVE_MULTIVERSIONING)
 if(HAVE_MULTIVERSIONING)
-    target_compile_definitions(kernels PRIVATE SMOOTHOFDM_MULTIVERSION)
+    target_compile_definitions(kernels PUBLIC SMOOTHOFDM_MULTIVERSION)
 endif()
+
+# The streams that see samples alone, and no symbols.
+file(GLOB sources CONFIGURE_DEPENDS conditioner/*.cc predistorter/*.cc resampler/*.cc)
+add_library(filters STATIC ${sources})
+target_link_libraries(filters PUBLIC kernels)
+# Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning. Loops over
+# one cell stay loops: memset and memcpy take longer to start than those take to run. Vectors are
+# passed only to inlined functions, so their calling convention does not matter.
+target_compile_options(filters PRIVATE -O3 -fopenmp-simd -fno-math-errno -fno-trapping-math
+    -Wno-psabi
+    "$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range;-fno-tree-loop-distribute-patterns>")
