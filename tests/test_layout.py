@@ -11,10 +11,19 @@ from support import ROOT
 
 PACKAGE = ROOT / "python/smoothofdm"
 LAYERS = [
-    *("values", "bands", "numerology", "masks", "schemes", "identify", "engine", "conditioning"),
-    *("waveform", "analysis", "recordings", "runtime", "blocks", "companion", "cli"),
+    *("values", "bands", "numerology", "masks", "radios", "recordings", "schemes", "identify"),
+    *("engine", "resampling", "predistortion", "conditioning", "waveform", "analysis"),
+    *("calibration", "cleaning", "runtime", "blocks", "companion", "hardware", "cli"),
 ]
-NATIVE = {"_kernels": "engine", "_conditioner": "conditioning", "_scheduler": "runtime"}
+NATIVE = {
+    "_kernels": "engine",
+    "_streams": "engine",
+    "_resampler": "resampling",
+    "_predistorter": "predistortion",
+    "_conditioner": "conditioning",
+    "_scheduler": "runtime",
+    "_framer": "runtime",
+}
 MODULES = sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"})
 
 

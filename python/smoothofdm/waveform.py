@@ -1,18 +1,19 @@
 """The stages on whole arrays."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _kernels, engine
-from .conditioning.choice import choose, complaint, conditioning_stream, fit, full_to_mean_of
-from .engine.flow import run_whole
+from . import engine
+from .conditioning.arrays import condition
+from .engine.flow import checked_samples, run_whole
 from .engine.reporter import Reporter
 from .numerology import Numerology
 from .schemes import Scheme
 from .values import Array
+
+__all__ = ["condition", "modulate", "smooth"]
 
 
 def modulate(
@@ -44,48 +45,8 @@ def smooth(samples: ArrayLike, numerology: Numerology, scheme: Scheme, tail: boo
         tail: Make a whole burst, as `burst_smoother` does. See `modulate`.
     """
     stream, reporter = engine.smoothing_stream(numerology, scheme), Reporter(numerology)
-    result, faults = run_whole(stream, _samples(samples), tail)
+    result, faults = run_whole(stream, checked_samples(samples), tail)
     for note in reporter.on_faults(faults) + reporter.at_end(stream):
         if note.warning:
             warnings.warn(note.text, stacklevel=2)
     return result
-
-
-def condition(
-    samples: ArrayLike,
-    numerology: Numerology,
-    bits: int = 0,
-    max_evm_db: float = -30,
-    stopband: Any = None,
-    input_power: float | None = None,
-) -> Array:
-    """Samples at any level to as many complex64 samples for a converter whose full scale is 1.
-
-    It spends the EVM on lower peaks and on moving the rounding noise out of the stop band.
-
-    Args:
-        bits: The converter's. 0 does not round.
-        max_evm_db: The most error that this stage may add on the carriers.
-        stopband: As for `Optimal`.
-        input_power: The mean power while the signal is on. None measures it.
-    """
-    source = _samples(samples)
-    if input_power is None:
-        choice = fit(lambda: [source], numerology, bits, max_evm_db, stopband)
-    else:
-        choice = choose(numerology, bits, max_evm_db, stopband, input_power)
-    stream = conditioning_stream(choice)
-    result, faults = run_whole(stream, source)
-    if faults & _kernels.NON_FINITE:
-        warnings.warn("samples that were not finite were replaced by 0", stacklevel=2)
-    full_to_mean = choice.full_to_mean if choice.measured else full_to_mean_of([source], choice)
-    if fault := complaint(stream, choice, final=True, known_full_to_mean=full_to_mean):
-        warnings.warn(fault, stacklevel=2)
-    return result
-
-
-def _samples(samples: ArrayLike) -> Array:
-    source = np.require(samples, np.complex64, ["C", "A"])
-    if source.ndim != 1:
-        raise ValueError(f"samples has the shape {source.shape}: give one dimension")
-    return source

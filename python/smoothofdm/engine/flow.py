@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._kernels import Stream
 from ..values import Array
@@ -34,3 +35,11 @@ def run_whole(stream: Stream, source: Array, burst: bool = False) -> tuple[Array
     (stream.close_burst if burst else stream.flush)()
     _, rest, last_faults = stream.work(_NOTHING, target[made:])
     return target[: made + rest], faults | last_faults
+
+
+def checked_samples(samples: ArrayLike) -> Array:
+    """What a user gave, in the form that a stream takes."""
+    source = np.require(samples, np.complex64, ["C", "A"])
+    if source.ndim != 1:
+        raise ValueError(f"samples has the shape {source.shape}: give one dimension")
+    return source
