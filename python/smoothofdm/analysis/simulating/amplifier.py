@@ -1,9 +1,16 @@
 """A power amplifier, and the envelope that drives it."""
 
+import numbers
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...values import Array, decibels, finite_number, whole_number
+
+# Arguments of `rapp` that distort as a real amplifier does. Its defaults flatter: they leave no
+# third-order term, so the shoulders fall far faster with back-off than a real one's.
+TYPICAL_AMPLIFIER: dict[str, Any] = {"smoothness": 2.0, "am_pm": 0.4}
 
 
 def envelope(samples: ArrayLike, factor: int = 4) -> Array:
@@ -22,7 +29,11 @@ def crest_db(samples: ArrayLike) -> float:
 
 
 def rapp(
-    samples: ArrayLike, backoff_db: float, smoothness: float = 3, power: float | None = None
+    samples: ArrayLike,
+    backoff_db: float,
+    smoothness: float = 3,
+    power: float | None = None,
+    am_pm: float = 0,
 ) -> Array:
     """Rapp's amplifier, y / (1 + |y|^2p)^(1/2p), with a gain of 1 for small signals.
 
@@ -33,12 +44,16 @@ def rapp(
         backoff_db: How far the input's mean power is below saturation.
         smoothness: p. The higher it is, the nearer the amplifier is to an ideal limiter.
         power: The input's mean power. None measures it.
+        am_pm: The phase distortion. The output turns by am_pm |y|^2 / (1 + |y|^2) radians.
     """
+    if not (isinstance(am_pm, numbers.Real) and abs(am_pm) <= np.pi):
+        raise ValueError(f"am_pm is {am_pm!r}: use an angle in radians, from -pi to pi")
     given, p = np.asarray(samples), finite_number("smoothness", smoothness, positive=True)
     power = mean_power(given) if power is None else finite_number("power", power, positive=True)
     drive = abs(given) ** 2 / (power * 10 ** (finite_number("backoff_db", backoff_db) / 10))
     larger = np.maximum(drive, 1)  # taken out of the bracket, so that no power overflows
-    return given / (np.sqrt(larger) * (larger**-p + (drive / larger) ** p) ** (0.5 / p))
+    output = given / (np.sqrt(larger) * (larger**-p + (drive / larger) ** p) ** (0.5 / p))
+    return output * np.exp(1j * (am_pm * drive / (1 + drive))) if am_pm else output
 
 
 def mean_power(samples: ArrayLike) -> float:
