@@ -14,7 +14,7 @@ def third_order_dbc(backoff_db, **settings):
 def test_the_typical_amplifier_has_a_third_order_term_and_the_default_none():
     # Each tone has half of the power, and the term j am_pm |y|^2 y makes a line of that much.
     for backoff_db in (30, 40):
-        expected = 20 * np.log10(0.4 / 2) - backoff_db
+        expected = 20 * np.log10(0.4 / 2) - 2 * backoff_db
         assert third_order_dbc(backoff_db, **TYPICAL_AMPLIFIER) == pytest.approx(expected, abs=0.1)
     assert third_order_dbc(30) < -150
 
