@@ -12,10 +12,17 @@ parameters:
     label: Back-off (dB)
     dtype: real
     default: '15'
+-   id: radio
+    label: Radio
+    dtype: enum
+    default: None
+    options: [None, "'hackrf'", "'usrp'", "'pluto'", "'bladerf'", "'lime'"]
+    option_labels: [Any (by its bits), HackRF, USRP, PlutoSDR, bladeRF, LimeSDR]
 -   id: bits
     label: Bits (0 = ideal)
     dtype: int
     default: '0'
+    hide: ${ 'none' if str(radio) == 'None' else 'all' }
 -   id: check
     label: Settings
     dtype: ${ smoothofdm.companion.check('level_limiter', locals()) }
@@ -32,13 +39,13 @@ outputs:
 templates:
     imports: from gnuradio import smoothofdm
     make: |-
-        smoothofdm.level_limiter(${input_power}, ${backoff_db}, ${bits})
+        smoothofdm.level_limiter(${input_power}, ${backoff_db}, ${bits}, ${radio})
     callbacks:
     - set_backoff_db(${backoff_db})
     - set_bits(${bits})
 
 documentation: |-
-    Backs a signal off from full scale, and limits I and Q to 1 so that no converter wraps round. Put it last before a radio. The OFDM Conditioner does this job too, and leaves a far cleaner signal.
+    Backs a signal off from full scale, and limits I and Q so that no converter wraps round. Put it last before a radio. The OFDM Conditioner does this job too, and leaves a far cleaner signal.
 
     The back-off and the bits can change while running.
 
@@ -46,6 +53,8 @@ documentation: |-
 
     Back-off: how far the output's RMS is below full scale, in dB.
 
-    Bits: round as a converter of so many bits does.
+    Radio: round to this radio's steps, so that its driver changes nothing.
+
+    Bits: with no radio named, round as a converter of so many bits does.
 
 file_format: 1

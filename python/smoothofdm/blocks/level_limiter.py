@@ -5,6 +5,7 @@ import math
 from gnuradio import gr
 
 from ..conditioning.rounding import checked_bits, convert
+from ..radios import Radio, converter_of
 from ..runtime.block import BATCH_SAMPLES, Block
 from ..values import Array, finite_number
 
@@ -22,12 +23,21 @@ class level_limiter(Block, gr.sync_block):
         input_power: The input's mean power: for data of unit power, the number of carriers.
         backoff_db: How far the output's RMS is below full scale.
         bits: Round to a converter of so many bits; 0 does not round.
+        radio: Round to the steps of this radio, by name or as a `Radio`, in place of ``bits``.
     """
 
-    def __init__(self, input_power: float, backoff_db: float = 15, bits: int = 0) -> None:
+    def __init__(
+        self,
+        input_power: float,
+        backoff_db: float = 15,
+        bits: int = 0,
+        radio: Radio | str | None = None,
+    ) -> None:
         self._power = finite_number("input_power", input_power, positive=True)
         self._backoff_db = finite_number("backoff_db", backoff_db)
         self._bits = checked_bits(bits)
+        self._radio = radio
+        self._converter = converter_of(self._bits, radio)
         self._seen = 0
         self._clipped = 0
         self._expected = 0.0
@@ -37,6 +47,7 @@ class level_limiter(Block, gr.sync_block):
         """Change the converter while running. A bad value is logged, not raised."""
         try:
             self._bits = checked_bits(bits)
+            self._converter = converter_of(self._bits, self._radio)
         except ValueError as error:
             self.log.error(f"keeping {self._bits} bits: {error}")
 
@@ -53,7 +64,8 @@ class level_limiter(Block, gr.sync_block):
             10 ** (-self._backoff_db / 20),
         )
         source, target = input_items[0][:count], output_items[0][:count]
-        self._watch(2 * count, convert(source, level / self._power**0.5, self._bits, target), level)
+        clipped = convert(source, level / self._power**0.5, self._converter, target)
+        self._watch(2 * count, clipped, level)
         self.consume_each(count)
         return count
 

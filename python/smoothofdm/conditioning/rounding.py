@@ -4,6 +4,7 @@ import numbers
 
 import numpy as np
 
+from ..radios import Radio
 from ..values import Array, whole_number
 
 
@@ -19,23 +20,21 @@ def steps_of(bits: int) -> int:
     return 2 ** (bits - 1) - 1 if bits else 0
 
 
-def convert(source: Array, gain: float, bits: int, target: Array) -> int:
-    """Scale complex64 samples, limit I and Q to a full scale of 1, and round them plainly.
+def convert(source: Array, gain: float, converter: Radio | None, target: Array) -> int:
+    """Scale complex64 samples, limit I and Q so that none wraps, and round them plainly.
 
     Returns:
         How many values of I and Q were limited.
     """
-    steps, parts = steps_of(bits), target.view(np.float32)
-    full = steps or 1
+    parts = target.view(np.float32)
+    scale, most = (converter.scale, converter.steps) if converter else (1, 1)
     with np.errstate(over="ignore", invalid="ignore"):
-        np.multiply(source.view(np.float32), gain * full, parts)
+        np.multiply(source.view(np.float32), gain * scale, parts)
     limited = 0
-    if not (parts.max(initial=0) <= full and parts.min(initial=0) >= -full):
+    if not (parts.max(initial=0) <= most and parts.min(initial=0) >= -most):
         parts[np.isnan(parts)] = 0
-        limited = np.count_nonzero(abs(parts) > full)
-        np.clip(parts, -full, full, parts)
-    if steps:
-        # A hair over each step, so that a driver that truncates lands on it too.
-        np.multiply(np.rint(parts, parts), (1 + 2**-20) / steps, parts)
-        np.clip(parts, -1, 1, parts)
+        limited = np.count_nonzero(abs(parts) > most)
+        np.clip(parts, -most, most, parts)
+    if converter:
+        parts[:] = converter.floats(np.rint(parts, parts))
     return int(limited)
