@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..numerology import Numerology
-from ..values import Array
+from ..values import Array, decibels
 from .activity import QUIET, block_powers, level, other_kind, without_gaps
 from .carriers import used_carriers
+from .finding import Finding
+from .matching import matching_presets
 from .pattern import prefix_pattern
 from .repeats import Runs
-from .symbols import Symbols, search_symbols
+from .symbols import Symbols, find_symbols, search_symbols
 
 _ENOUGH = 1 << 20  # 30 symbols of DVB-T2's longest, or four periods of NR's longest pattern
 _FEWEST = 64
@@ -31,6 +33,15 @@ def identify(samples: Any, sample_rate: float | None = None) -> Numerology:
         )
     chunks = (samples[start : start + _ENOUGH] for start in range(0, len(samples), _ENOUGH))
     return identify_chunks(chunks, sample_rate)
+
+
+def examine(samples: Any, sample_rate: float | None = None) -> Finding:
+    """`identify`, with the presets that fit and how sure it is."""
+    numerology = identify(samples, sample_rate)
+    presets = sorted(matching_presets(numerology), key=lambda preset: preset["name"] == "gr-ofdm")
+    symbols = find_symbols(without_gaps(samples[:_ENOUGH]), numerology.fft_len, expected=True)
+    residual = symbols.runs.residual if symbols else 1
+    return Finding(numerology, presets, numerology.fft_len, -float(decibels(residual + 1e-12)))
 
 
 def identify_chunks(chunks: Iterable[Array], sample_rate: float | None = None) -> Numerology:
