@@ -10,7 +10,7 @@ from .measuring.welch import Welch, welch_spectrum
 from .predicting.conformance import conformance_note
 from .predicting.exact import evm_by_timing_db, exact_spectrum, overshoot_db, window_evm_db
 from .predicting.front_end import delivered_spectrum
-from .simulating.amplifier import crest_db, envelope, rapp
+from .simulating.amplifier import TYPICAL_AMPLIFIER, crest_db, envelope, rapp
 from .simulating.channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
 from .simulating.converter import quantize
 from .simulating.qam import QAM16, random_qam
@@ -20,6 +20,7 @@ Sight = MaskView  # its name in release 2
 __all__ = [
     "PROFILES",
     "QAM16",
+    "TYPICAL_AMPLIFIER",
     "DelayProfile",
     "MaskView",
     "Measurement",
