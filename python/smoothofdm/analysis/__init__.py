@@ -13,6 +13,7 @@ from .predicting.front_end import delivered_spectrum
 from .simulating.amplifier import TYPICAL_AMPLIFIER, crest_db, envelope, rapp
 from .simulating.channels import PROFILES, DelayProfile, demodulate, evm_db, interference_db
 from .simulating.converter import quantize
+from .simulating.loopback import Loopback
 from .simulating.qam import QAM16, random_qam
 
 Sight = MaskView  # its name in release 2
@@ -22,6 +23,7 @@ __all__ = [
     "QAM16",
     "TYPICAL_AMPLIFIER",
     "DelayProfile",
+    "Loopback",
     "MaskView",
     "Measurement",
     "OutOfView",
