@@ -30,6 +30,7 @@ from .blocks import (
 from .identify import identify
 from .masks import load_mask
 from .numerology import Numerology
+from .radios import Radio
 from .schemes import (
     NC,
     NCSP,
@@ -51,6 +52,7 @@ __all__ = [
     "Numerology",
     "Optimal",
     "Plain",
+    "Radio",
     "RaisedCosine",
     "Scheme",
     "TwoSided",
