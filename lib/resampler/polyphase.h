@@ -1,9 +1,8 @@
 #pragma once
 
-#include "arithmetic/vectors.h"
+#include "resampler/tiles.h"
 
-#include <cstdint>
-#include <vector>
+#include <optional>
 
 namespace gr::smoothofdm::resampling
 {
@@ -18,25 +17,20 @@ struct Instant {
 class Polyphase
 {
 public:
-    /// Outputs are made so many at a time.
-    static constexpr size_t group = 4;
-
     /// `up` outputs take the time of `down` inputs. Row r of `taps` is for r / up after a
     /// sample. With fewer rows than `up`, they divide the time evenly from 0 to 1
     /// inclusive, and are interpolated. Rows of no length pass the input as it is.
     Polyphase(int64_t up, int64_t down, const float* taps, size_t rows, size_t row_len);
 
-    int64_t up() const { return d_up; }
-    int64_t down() const { return d_down; }
-
-    /// An output is made of the inputs that are less than so far from it.
+    /// An output is made of so many inputs on each side of it.
     int64_t reach() const { return d_reach; }
 
-    /// The inputs after its own that an output waits for.
-    int64_t lookahead() const { return d_width ? d_reach : 0; }
+    /// The outputs that lie within `reach` before an input.
+    size_t spread() const { return d_reach * d_up / d_down; }
 
-    /// How far `run` may read past the inputs that it needs. They must be finite.
-    size_t overread() const { return (group + 1) * (d_down / d_up + 1) + 8; }
+    /// How far `run` may read to either side of the inputs that it needs. What lies
+    /// there must be finite.
+    size_t slack() const { return Tiles::surplus * d_down / d_up + 4; }
 
     /// `from`, moved by so many outputs in either direction.
     Instant after(Instant from, int64_t outputs) const;
@@ -49,8 +43,9 @@ public:
 
 private:
     int64_t d_up, d_down, d_reach;
-    size_t d_rows, d_width; ///< a row fills whole vectors
-    std::vector<float> d_taps;
+    std::optional<Tiles> d_tiles; ///< if each phase has its row
+    std::vector<float> d_rows;    ///< otherwise
+    size_t d_width = 0;           ///< of one of those, in whole vectors
 };
 
 } // namespace gr::smoothofdm::resampling

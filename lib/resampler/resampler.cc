@@ -33,8 +33,8 @@ bool make_finite(sample* x, size_t n)
 
 Resampler::Resampler(Polyphase filters, const Oscillator& oscillator)
     : d_filters(std::move(filters)), d_oscillator(oscillator),
-      d_history(2 * d_filters.reach()),
-      d_line(2 * d_history + piece_len + d_filters.overread())
+      d_history(2 * d_filters.reach() + d_filters.slack()),
+      d_line(2 * d_history + piece_len)
 {
     restart();
 }
@@ -57,7 +57,7 @@ Progress Resampler::work(const sample* in, size_t n_in, sample* out, size_t n_ou
             // As much as the room calls for, so that little is left waiting.
             const Instant last =
                 d_filters.after(d_next, std::min<size_t>(room, 1 << 20) - 1);
-            const size_t wanted = last.whole + d_filters.lookahead() + 1 - d_filled;
+            const size_t wanted = last.whole + d_filters.reach() + 1 - d_filled;
             const size_t count = std::min(wanted, n_in - done.consumed);
             done.consumed += take(in + done.consumed, count, done.faults);
         } else {
@@ -88,16 +88,16 @@ void Resampler::open_burst()
 
 void Resampler::close_burst()
 {
-    queue_until(d_filled + (d_in_burst ? d_filters.reach() - 1 : 0));
+    queue_until(d_filled + (d_in_burst ? ringing() : 0));
     d_in_burst = false;
     begin_in_silence({});
 }
 
-size_t Resampler::head_len() const { return plain_len(d_filters.reach()) - 1; }
+size_t Resampler::head_len() const { return d_filters.spread(); }
 
 size_t Resampler::burst_len(size_t n_in) const
 {
-    return head_len() + plain_len(n_in + d_filters.reach() - 1);
+    return head_len() + plain_len(n_in + ringing());
 }
 
 void Resampler::restart()
@@ -109,9 +109,12 @@ void Resampler::restart()
     begin_in_silence({});
 }
 
+// How long the filter rings after a burst, in input samples.
+int64_t Resampler::ringing() const { return std::max<int64_t>(d_filters.reach() - 1, 0); }
+
 size_t Resampler::computable() const
 {
-    return d_filters.count(d_next, d_filled - d_filters.lookahead());
+    return d_filters.count(d_next, d_filled - d_filters.reach());
 }
 
 // Only once all that was computable has been made.
@@ -141,7 +144,7 @@ void Resampler::make(size_t n, sample* out)
 // Makes every output before the place `end`, as if silence followed the input.
 void Resampler::queue_until(int64_t end)
 {
-    std::fill_n(d_line.begin() + d_filled, d_history, sample());
+    std::fill_n(d_line.begin() + d_filled, 2 * d_filters.reach(), sample());
     const size_t queued = d_queue.size(), n = d_filters.count(d_next, end);
     d_queue.resize(queued + n);
     make(n, d_queue.data() + queued);

@@ -27,6 +27,7 @@ public:
     void restart() override;
 
 private:
+    int64_t ringing() const;
     size_t computable() const;
     size_t take(const sample* in, size_t n, unsigned& faults);
     void make(size_t n, sample* out);

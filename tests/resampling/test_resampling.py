@@ -12,7 +12,7 @@ from scipy import signal
 
 RATES = [
     (15.36e6, 20e6), (64e6 / 7, 10e6), (20e6, 25e6), (1e6, 4e6), (30.72e6, 20e6), (8e6, 1e6),
-    (1e6, np.pi * 1e6), (10_000_019, 10e6), (48e3, 2e6),
+    (1e6, np.e * 1e6), (10_000_019, 10e6), (48e3, 2e6),
 ]  # fmt: skip
 NOISE = np.random.default_rng(0).normal(size=6000).astype("f4").view("c8")
 
@@ -47,9 +47,20 @@ def test_it_finds_the_signal_between_its_samples(rates, share, floor_db):
     result = resampled(design, tones.at(np.arange(count)))
     assert len(result) == np.ceil(count * design.ratio)
     settled = np.arange(round(length / 2 * ratio), len(result) - round(length / 2 * ratio))
-    error = decibels(result[settled] - tones.at(settled / ratio))
-    # Under 1 dB off the floor, and no longer than that takes.
-    assert -floor_db - (12 if length > 20 else 30) < error < -floor_db - 6
+    # Under 1 dB off the floor, and no longer than the textbook's filter for that.
+    assert decibels(result[settled] - tones.at(settled / ratio)) < -floor_db - 6
+    transition = (min(rates) - 2 * half) / rates[0]
+    assert length <= signal.kaiserord(floor_db + 8, 2 * transition)[0] + 2
+
+
+@pytest.mark.parametrize("rates", RATES[:5])
+def test_the_outermost_carriers_alone_are_as_clean(rates):
+    half = 0.43 * min(rates)
+    tones, design = Tones(half / rates[0], 200), Resampling(*rates, (-half, half), 80)
+    tones.amplitudes = tones.amplitudes * (np.arange(200) < 4) * 50**0.5
+    result = resampled(design, tones.at(np.arange(900)))
+    wanted = tones.at(np.arange(len(result)) / float(design.ratio))
+    assert decibels((result - wanted)[100:-100]) < -86
 
 
 @pytest.mark.parametrize("rates", RATES[:6])

@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from scipy.special import j0
 
 from ..values import Array, decibels
 
 MOST_TAPS = 384
 """In samples of the slower rate."""
 _LONGEST = 1024  # in input samples, which bounds the time that a design takes
-_MOST_EXACT_ROWS = 1024
+_MOST_EXACT_ROWS = 2048
 _PROBES = (np.arange(4) + 0.5) / 8  # times between two samples; the other half mirrors them
 
 
@@ -71,7 +72,9 @@ def _fit(
     guard = 10 ** (-depth_db / 10) * edge / nyquist
 
     def wanted(apart: Array) -> Array:
-        return within(edge, apart) + guard * within(nyquist, apart)
+        # J0 is the autocorrelation of Chebyshev's weight, which makes the error's ripple all but
+        # even. Under a flat weight, the outermost carriers would get most of the error.
+        return np.asarray(j0(2 * np.pi * edge * apart) + guard * within(nyquist, apart))
 
     apart = lags[:, None] - lags
     gram = wanted(apart) + guard * (within(0.5, apart) - within(nyquist, apart))
