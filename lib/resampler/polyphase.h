@@ -22,6 +22,9 @@ public:
     /// inclusive, and are interpolated. Rows of no length pass the input as it is.
     Polyphase(int64_t up, int64_t down, const float* taps, size_t rows, size_t row_len);
 
+    int64_t up() const { return d_up; }
+    int64_t down() const { return d_down; }
+
     /// An output is made of so many inputs on each side of it.
     int64_t reach() const { return d_reach; }
 
@@ -30,7 +33,7 @@ public:
 
     /// How far `run` may read to either side of the inputs that it needs. What lies
     /// there must be finite.
-    size_t slack() const { return Tiles::surplus * d_down / d_up + 4; }
+    size_t slack() const { return Tiles::widest * d_down / d_up + 4; }
 
     /// `from`, moved by so many outputs in either direction.
     Instant after(Instant from, int64_t outputs) const;

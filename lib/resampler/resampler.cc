@@ -1,4 +1,5 @@
 #include "resampler/resampler.h"
+#include "arithmetic/require.h"
 
 #include <algorithm>
 
@@ -8,7 +9,10 @@ namespace
 {
 
 /// Input is taken in pieces that stay in the nearest cache, beside the taps.
-constexpr int64_t piece_len = 1024;
+constexpr int64_t piece_len = 1536;
+
+/// Enough for a longer filter to take over from a short one.
+constexpr int64_t least_history = 256;
 
 /// Far above any signal, and so far below the largest float that no sum of taps
 /// overflows.
@@ -33,7 +37,8 @@ bool make_finite(sample* x, size_t n)
 
 Resampler::Resampler(Polyphase filters, const Oscillator& oscillator)
     : d_filters(std::move(filters)), d_oscillator(oscillator),
-      d_history(2 * d_filters.reach() + d_filters.slack()),
+      d_history(
+          std::max<int64_t>(2 * d_filters.reach() + d_filters.slack(), least_history)),
       d_line(2 * d_history + piece_len)
 {
     restart();
@@ -107,6 +112,21 @@ void Resampler::restart()
     d_sent = 0;
     d_oscillator.restart();
     begin_in_silence({});
+}
+
+void Resampler::change(const Resampler& other)
+{
+    require(other.d_filters.up() == d_filters.up() &&
+                other.d_filters.down() == d_filters.down(),
+            "the other resampler has another ratio");
+    // The history never shrinks, since what waits in the line must stay there.
+    const int64_t more = std::max<int64_t>(other.d_history - d_history, 0);
+    d_line.insert(d_line.begin(), more, sample());
+    d_line.resize(d_line.size() + more);
+    d_history += more;
+    d_filled += more;
+    d_next.whole += more;
+    d_filters = other.d_filters;
 }
 
 // How long the filter rings after a burst, in input samples.

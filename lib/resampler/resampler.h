@@ -26,6 +26,10 @@ public:
     size_t burst_len(size_t n_in) const override;
     void restart() override;
 
+    /// Goes on with the filters of `other`, which has the same ratio. The time and the
+    /// shift's phase run on. It changes `burst_len`, so no promised burst may be open.
+    void change(const Resampler& other);
+
 private:
     int64_t ringing() const;
     size_t computable() const;
@@ -36,7 +40,7 @@ private:
 
     Polyphase d_filters;
     Oscillator d_oscillator;
-    const int64_t d_history;    ///< the inputs that an output yet to be made can need
+    int64_t d_history;          ///< the inputs that an output yet to be made can need
     std::vector<sample> d_line; ///< those, and then the newest
     int64_t d_filled = 0;
     Instant d_next; ///< the next output's place in the line

@@ -148,6 +148,22 @@ def test_a_pause_leaves_a_burst_its_length():
     assert made + stream.ready == stream.burst_len(40)
 
 
+@pytest.mark.parametrize("rates", [RATES[0], RATES[3], RATES[4], RATES[6]])
+def test_another_filter_takes_over_without_a_jump(rates):
+    half, shift = 0.3 * min(rates), min(rates) / 16
+    designs = [Resampling(*rates, band, 80, shift) for band in (None, (-half, half))]
+    tones, stream, pieces = Tones(half / rates[0]), designs[1].stream(), []
+    for turn, piece in enumerate(np.split(tones.at(np.arange(4000)), [1537, 1540, 1600, 3000])):
+        target = np.empty(9999, "c8")
+        pieces.append(target[: stream.work(piece.astype("c8"), target)[1]])
+        stream.change(designs[turn % 2].stream())
+    result = np.concatenate(pieces)
+    wanted = tones.at(np.arange(len(result)) * rates[0] / rates[1])
+    assert abs(result - wanted * carrier(0, len(result), shift / rates[1]))[50:].max() < 2e-4
+    with pytest.raises(ValueError, match="another ratio"):
+        stream.change(Resampling(1, 7).stream())
+
+
 def test_what_is_not_finite_becomes_zero():
     design, bad, good = Resampling(4, 5), NOISE.copy(), NOISE.copy()
     bad[[5, 1500, -1]], good[[5, 1500, -1]] = [np.nan, complex(0, np.inf), -np.inf], 0

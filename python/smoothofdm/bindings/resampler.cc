@@ -25,5 +25,6 @@ PYBIND11_MODULE(_resampler, m)
              "up"_a,
              "down"_a,
              "taps"_a,
-             "step"_a);
+             "step"_a)
+        .def("change", &Resampler::change, "other"_a);
 }
