@@ -25,24 +25,32 @@ def without_network():
     return ["unshare", "-rn"] if allowed else []
 
 
+def radio_environment(folder):
+    """The environment of a program that sees the virtual radio, and no other."""
+    flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-fno-math-errno", "-shared", "-fPIC"]
+    driver = [HERE / "virtual_radio.cc", "-lSoapySDR", "-o", folder / "virtual.so"]
+    subprocess.run(["c++", *flags, "-Wall", "-Wextra", "-Werror", *driver], check=True)
+    return {
+        **os.environ,
+        "HOME": str(folder),
+        "SOAPY_SDR_PLUGIN_PATH": str(folder),
+        "SOAPY_SDR_ROOT": str(folder / "nothing"),  # hides every real driver
+    }
+
+
 @contextmanager
 def environment(folder):
-    """The environment of a program that sees the bench's screen and radio, and no other."""
-    flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
-    driver = [HERE / "virtual_radio.cc", "-lSoapySDR", "-o", folder / "virtual.so"]
-    subprocess.run(["c++", *flags, *driver], check=True)
+    """That environment, with a screen."""
+    variables = radio_environment(folder)
     (folder / "run").mkdir(mode=0o700)
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             yield {
-                **os.environ,
+                **variables,
                 "DISPLAY": f":{int(server.stdout.readline())}",
                 "QT_QPA_PLATFORM": "xcb",
-                "HOME": str(folder),
                 "XDG_RUNTIME_DIR": str(folder / "run"),
-                "SOAPY_SDR_PLUGIN_PATH": str(folder),
-                "SOAPY_SDR_ROOT": str(folder / "nothing"),  # hides every real driver
             }
         finally:
             server.terminate()
