@@ -1,7 +1,6 @@
 """A simulated transmitter, amplifier, cable and receiver, with the usual faults of each."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,7 +41,7 @@ class Loopback:
         self, drive_db: float = 0, amplifier: Callable[[Array], Array] | None = None, seed: int = 0
     ) -> None:
         self.drive_db = drive_db
-        self._amplifier = amplifier or partial(rapp, backoff_db=0, power=1, **TYPICAL_AMPLIFIER)
+        self._amplifier = amplifier or _typical
         self._random = np.random.default_rng(seed)
 
     def __call__(self, samples: ArrayLike) -> Array:
@@ -82,6 +81,10 @@ class Loopback:
 
         steps = self._random.standard_normal(count) * _PHASE_NOISE * np.sqrt(2 / _PHASE_NOISE_LEN)
         return signal.lfilter([1], [1, 1 / _PHASE_NOISE_LEN - 1], steps)
+
+
+def _typical(analog: Array) -> Array:
+    return rapp(analog, 0, power=1, **TYPICAL_AMPLIFIER)
 
 
 def _filtered(air: Array) -> Array:
