@@ -30,6 +30,7 @@ from .blocks import (
 from .identify import identify
 from .masks import load_mask
 from .numerology import Numerology
+from .predistortion import Calibration
 from .radios import Radio
 from .schemes import (
     NC,
@@ -48,6 +49,7 @@ from .waveform import condition, modulate, smooth
 __all__ = [
     "NC",
     "NCSP",
+    "Calibration",
     "LowInterference",
     "Numerology",
     "Optimal",
