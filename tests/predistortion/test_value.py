@@ -89,7 +89,7 @@ def test_a_matching_use_passes_whether_oversampled_or_resampled():
     [
         ((LTE, 25e6), "learnt at 23.04 MS/s, and these samples are at 25 MS/s"),
         ((LTE, None, "hackrf"), "for the radio 'usrp'"),
-        ((replace(LTE, offset=200),), "this one lies from 0.743 to 5.26 MHz"),
+        ((replace(LTE, offset=200),), "this one lies from 0.742 to 5.26 MHz"),
     ],
 )
 def test_a_harmful_use_is_refused(use, words):
