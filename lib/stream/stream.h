@@ -5,7 +5,7 @@
 namespace gr::smoothofdm
 {
 
-/// What a stage met in its input, as bits.
+/// What a stage met in its input, as bits. A stage may define higher ones of its own.
 enum Fault : unsigned {
     non_finite = 1, ///< a NaN or an infinity
     foreign = 2,    ///< a stretch that is neither symbols nor quiet, and passed untouched
@@ -43,7 +43,7 @@ public:
     virtual bool holding() const = 0;
 
     /// The input has ended, or pauses: everything that is held becomes ready, and nothing
-    /// is added. What follows starts from silence.
+    /// is added, so the output has come to `plain_len`. What follows starts from silence.
     virtual void flush() = 0;
 
     /// A burst begins. All before it has been flushed or closed.
@@ -52,11 +52,16 @@ public:
     /// The burst has ended: like `flush`, but its output grows to `burst_len`.
     virtual void close_burst() { flush(); }
 
+    /// What the first `n_in` samples since a flush become, without a head or a tail. That
+    /// is also where the next input sample lands in the output. Only a stream that
+    /// changes the rate overrides it.
+    virtual size_t plain_len(size_t n_in) const { return n_in; }
+
     /// The samples that a burst opened now would gain before its first.
     virtual size_t head_len() const { return 0; }
 
     /// The whole output of a burst of `n_in` samples, if it were opened now.
-    virtual size_t burst_len(size_t n_in) const { return n_in; }
+    virtual size_t burst_len(size_t n_in) const { return plain_len(n_in); }
 
     /// Forgets everything, samples too.
     virtual void restart() = 0;

@@ -140,6 +140,7 @@ PYBIND11_MODULE(_kernels, m)
         .def("flush", &Stream::flush)
         .def("open_burst", &Stream::open_burst)
         .def("close_burst", &Stream::close_burst)
+        .def("plain_len", &Stream::plain_len, "samples"_a)
         .def_property_readonly("head_len", &Stream::head_len)
         .def("burst_len", &Stream::burst_len, "samples"_a)
         .def("restart", &Stream::restart);

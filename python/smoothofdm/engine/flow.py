@@ -15,7 +15,8 @@ def flow(stream: Stream, chunks: Iterable[Array]) -> Iterator[tuple[Array, int]]
     """What the stream gives for each chunk, with its faults, and then what it still held."""
     for chunk in chunks:
         while len(chunk) or stream.ready:
-            target = np.empty(len(chunk) + stream.ready, np.complex64)
+            # One sample is spare, since a stream takes nothing once its room is full.
+            target = np.empty(stream.ready + stream.plain_len(len(chunk)) + 1, np.complex64)
             taken, made, faults = stream.work(chunk, target)
             chunk = chunk[taken:]
             yield target[:made], faults
@@ -27,7 +28,6 @@ def flow(stream: Stream, chunks: Iterable[Array]) -> Iterator[tuple[Array, int]]
 def run_whole(stream: Stream, source: Array, burst: bool = False) -> tuple[Array, int]:
     """All of the output, as a stream or as one burst, and the faults."""
     burst = burst and len(source) > 0
-    # One sample is spare, since a stream takes nothing once its room is full.
     target = np.empty(stream.burst_len(len(source)) + 1, np.complex64)
     if burst:
         stream.open_burst()

@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from ._kernels import Stream
+
+class Chain(Stream):
+    def __init__(self, stages: Sequence[Stream]) -> None: ...
+    def replace(self, index: int, stage: Stream) -> None: ...
+    @property
+    def stages(self) -> list[Stream]: ...
