@@ -192,7 +192,7 @@ class Numerology:
 
     def waves(self, symbols: Array, times: Array) -> Array:
         """``sum_k x[k] exp(j 2 pi (k + offset) t / fft_len)`` for each row x at whole ``times``."""
-        bodies = np.fft.ifft(self.vectors(symbols), norm="forward")
+        bodies = np.fft.ifft(self.vectors(symbols).astype(complex, copy=False), norm="forward")
         waves = bodies[:, times % self.fft_len]
         return waves * self.turn(times) if self.offset else waves
 
