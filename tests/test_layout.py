@@ -11,8 +11,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "python/smoothofdm"
 LAYERS = [
-    *("values", "bands", "numerology", "masks", "radios", "recordings", "schemes", "identify"),
-    *("engine", "resampling", "predistortion", "conditioning", "waveform", "analysis"),
+    *("values", "charsets", "bands", "numerology", "masks", "radios", "recordings", "schemes"),
+    *("identify", "engine", "resampling", "predistortion", "conditioning", "waveform", "analysis"),
     *("calibration", "cleaning", "runtime", "blocks", "companion", "hardware", "cli"),
 ]
 NATIVE = {
@@ -55,6 +55,7 @@ def test_the_top_has_no_other_modules():
     assert {path.stem for path in PACKAGE.glob("*.py")} == {
         "__init__",
         "bands",
+        "charsets",
         "values",
         "waveform",
     }

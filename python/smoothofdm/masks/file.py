@@ -1,11 +1,11 @@
 """Reads a two-column table of offset and dB, as editors and spreadsheets save it."""
 
-import codecs
 import csv
 import math
 import re
-import unicodedata
 from pathlib import Path
+
+from ..charsets import charset_of, simplified
 
 MAX_BYTES = 4 << 20
 MAX_LINES = 20_000
@@ -27,24 +27,10 @@ def read_mask_file(path: Path) -> tuple[tuple[tuple[float, float], ...], bool]:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB")
-        return _points(_rows(_decode(content)))
+        text = simplified(content.decode(charset_of(content), "replace"))
+        return _points(_rows(text.replace("±", "")))
     except (ValueError, OSError, csv.Error) as error:
         raise ValueError(f"mask {path}: {error}") from None
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16")
-    elif b"\0" in content:
-        text = content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    else:
-        # Numbers are ASCII in every code page, so a wrong guess can spoil only a title.
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
-    text = unicodedata.normalize("NFKC", text).lower()
-    return re.sub("[\u200b\ufeff\x1a±]", "", re.sub("[\u2212\u2013]", "-", text))
 
 
 def _rows(text: str) -> list[Row]:
