@@ -2,6 +2,7 @@
 
 import os
 import resource
+import signal
 import subprocess
 import sys
 
@@ -178,6 +179,17 @@ def test_the_input_is_never_overwritten(target, command):
     os.symlink("in.sigmf-data", "link.cf32")
     assert "overwrite" in command(f"smooth in.sigmf-meta {target} {OPTIONS}", status=2).err
     assert np.array_equal(sigmf.fromfile("in.sigmf-meta").read_samples(), SAMPLES)
+
+
+def test_nothing_is_left_when_the_terminal_closes():
+    line = f"smoothofdm smooth - out.cf32 --format cf32 {OPTIONS}"
+    hang_up = {"preexec_fn": lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)}
+    with subprocess.Popen(line.split(), stdin=subprocess.PIPE, **hang_up) as process:
+        while not os.listdir():
+            process.stdin.write(SAMPLES.tobytes())
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(60) == 130
+    assert not os.listdir()
 
 
 def test_a_full_disk(tmp_path):

@@ -34,8 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         module.configure(command)
     arguments = parser.parse_args(argv)
 
-    # Being killed then cleans up as Ctrl-C does.
+    # Being killed, or losing the terminal, then cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         status: int = arguments.run(arguments)
         print(end="", flush=True)

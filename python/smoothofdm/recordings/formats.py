@@ -10,6 +10,7 @@ import numpy as np
 from ..values import Array
 
 STANDARD_STREAM = Path("-")
+BLUE = rb"BLUE(EEEI|IEEE|VAX )"  # how such a file begins
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Encoding:
         """The integer that stands for 1."""
         return 2.0 ** (self.bits - 1)
 
-    def decode(self, content: bytes) -> Array:
+    def decode(self, content: bytes | bytearray) -> Array:
         """Bytes to complex64 samples."""
         with np.errstate(all="ignore"):  # a double beyond float32 becomes an infinity
             parts = np.frombuffer(content, self.part).astype(np.float32)
@@ -96,14 +97,16 @@ RAW = {
     **dict.fromkeys(("cs8", "sc8", "c8"), Encoding("ci8")),
     "cu8": Encoding("cu8", midrise=True),
 }
-FORMATS = (*RAW, "npy", "wav", "rf64", "sigmf")
+WRITTEN = (*RAW, "npy", "wav", "rf64", "sigmf")
+ONLY_READ = ("mat", "csv", "txt")
+FORMATS = (*WRITTEN, *ONLY_READ)
 
 
 def format_of(path: Path) -> str | None:
-    """The format that a file's name tells, if it does."""
+    """The format that a file's name tells, if it does. Any file may be called .txt."""
     if re.search(r"\.sigmf(-meta|-data)?(\.(gz|xz|bz2|zst|zip))?$", path.name.lower()):
         return "sigmf"
-    if (suffix := path.suffix.lower().removeprefix(".")) in FORMATS:
+    if (suffix := path.suffix.lower().removeprefix(".")) in WRITTEN:
         return suffix
     stem = path != STANDARD_STREAM and not path.exists()
     return "sigmf" if stem and in_any_case(Path(f"{path}.sigmf-meta")).exists() else None
@@ -112,7 +115,7 @@ def format_of(path: Path) -> str | None:
 def known_format(file_format: str | None) -> str:
     """Refuses a file for which neither its name nor the user told a format."""
     if file_format is None:
-        raise ValueError(f"its name tells no format: give --format, one of {', '.join(FORMATS)}")
+        raise ValueError(f"its name tells no format: give --format, one of {', '.join(WRITTEN)}")
     return file_format
 
 

@@ -1,15 +1,16 @@
 """A recording that is open for reading: a file, or a pipe that passes only once."""
 
 import hashlib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from ..values import Array
-from .formats import Encoding
+from .formats import BLUE, Encoding
 
 _PROBES = 16
 _BYTES_AT_ONCE = 1 << 20
@@ -31,6 +32,8 @@ class Recording:
     sample_rate: float | None = None
     header: int = 0
     trailer: int = 0
+    notes: tuple[str, ...] = ()
+    """What its user should know of how it is read."""
 
     def read(self, start: int, count: int) -> Array:
         """Up to ``count`` samples from any place."""
@@ -93,7 +96,7 @@ class Recording:
 class PipedRecording(Recording):
     """Samples as they arrive. What `excerpt` has looked at is kept until `chunks` takes it."""
 
-    stream: IO[bytes]
+    stream: Any
     _silence: int = 0  # samples before those that are held: only their number is kept
     _held: Array = field(default_factory=lambda: np.zeros(0, np.complex64))
     _received: int = 0
@@ -130,11 +133,22 @@ class PipedRecording(Recording):
             count = size
 
     def _receive(self, count: int) -> Array:
-        content = self.stream.read(count * self.encoding.size)
+        content, size = bytearray(), count * self.encoding.size
+        # One long read would not notice a signal until the pipe had filled it.
+        while len(content) < size and (more := self.stream.read1(size - len(content))):
+            content += more
+        if not self._received:
+            refuse_blue(bytes(content[:8]))
         self._received += len(content)
         if count:
             whole_samples(self._received, self.encoding)
         return self.encoding.decode(content)
+
+
+def refuse_blue(opening: bytes) -> None:
+    """Such a file's header would pass for samples."""
+    if re.match(BLUE, opening):
+        raise ValueError("it is a BLUE (X-Midas) file, which is not read: convert it to SigMF")
 
 
 def whole_samples(size: int, encoding: Encoding) -> int:

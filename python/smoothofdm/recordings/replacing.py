@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from .formats import STANDARD_STREAM
+from .formats import BLUE, STANDARD_STREAM
 
 # How files begin. Anything else is "binary", as bare samples are.
 _OPENINGS = {
@@ -22,6 +22,8 @@ _OPENINGS = {
     "svg": rb"(<\?xml.*)?<svg",
     "npy": rb"\x93NUMPY",
     "wav": rb"(RIF[FX]|RF64|BW64)....WAVE",
+    "mat": rb"MATLAB \d\.\d MAT-file",
+    "blue": BLUE,
     "tar": rb".{257}ustar",
     "compressed": rb"\x1f\x8b\x08[\0-\x1f]|\xfd7zXZ|PK\x03\x04|BZh\d1AY|\x28\xb5\x2f\xfd",
     "program": rb"\x7fELF",

@@ -18,6 +18,7 @@ import numpy as np
 from .formats import Encoding, in_any_case
 from .recording import Recording, stored_size, whole_samples
 from .replacing import kind_of
+from .retiming import fresh_metadata
 
 MAX_METADATA_BYTES = 64 << 20
 MAX_NESTING = 100
@@ -167,12 +168,7 @@ def writing_sigmf(
 ) -> Iterator[Callable[[bytes], None]]:
     """Gives a function that takes encoded samples. With a ``stem``, the two files are one
     archive, whose members have that name."""
-    metadata: Any = copy.deepcopy(source.metadata) or {
-        "global": {"core:datatype": source.encoding.datatype, "core:version": "1.0.0"}
-        | ({"core:sample_rate": rate} if rate else {}),
-        "captures": [{"core:sample_start": 0}],
-        "annotations": [],
-    }
+    metadata: Any = copy.deepcopy(source.metadata) or fresh_metadata(source, rate)
     digest = hashlib.sha512()
 
     def write(content: bytes) -> None:
@@ -182,8 +178,8 @@ def writing_sigmf(
     with _member(data, stem, "data", source.length * source.encoding.size):
         yield write
 
-    # These described the old data file, not the signal.
-    for key in ("core:dataset", "core:trailing_bytes"):
+    # These described the old files, not the signal.
+    for key in ("core:dataset", "core:trailing_bytes", "core:data_doi", "core:meta_doi"):
         metadata["global"].pop(key, None)
     for capture in metadata.get("captures") or []:
         capture.pop("core:header_bytes", None)
@@ -204,14 +200,17 @@ def _member(file: IO[bytes], stem: str | None, kind: str, size: int) -> Iterator
         yield
         return
     member = tarfile.TarInfo(f"{stem}/{stem}.sigmf-{kind}")
-    member.size = size
-    # GNU's header has one length whatever the size.
-    style: Any = tarfile.PAX_FORMAT if size else tarfile.GNU_FORMAT
-    start = file.write(member.tobuf(style))
+
+    def header(size: int, padded: bool) -> bytes:
+        member.size = size
+        member.pax_headers = {"size": f"{size:020d}"} if padded else {}  # to one length
+        return member.tobuf(tarfile.PAX_FORMAT)
+
+    start = file.write(header(size, padded=not size))
     yield
     if not size:
-        member.size = file.tell() - start
+        size = file.tell() - start
         file.seek(0)
-        file.write(member.tobuf(style))
+        file.write(header(size, padded=True))
         file.seek(0, io.SEEK_END)
-    file.write(bytes(-member.size % tarfile.BLOCKSIZE))
+    file.write(bytes(-size % tarfile.BLOCKSIZE))

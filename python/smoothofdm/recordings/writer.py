@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..values import Array
-from .formats import RAW, STANDARD_STREAM, Encoding, format_of, known_format
+from .formats import ONLY_READ, RAW, STANDARD_STREAM, Encoding, format_of, known_format
 from .npy import writing_npy
 from .recording import Recording
 from .replacing import check_replaceable, is_stream, replacing
@@ -86,8 +87,10 @@ class Writer:
 
 def output_encoding(file_format: str | None, source: Recording) -> Encoding:
     """How `create_recording` will store the samples of ``source`` in this format."""
+    if file_format in ONLY_READ:
+        raise ValueError(f"the format {file_format} is only read: write cf32, npy or sigmf")
     if file_format == "sigmf":
-        return source.encoding
+        return replace(source.encoding, spare_bits=0)  # it has no way to state them
     if file_format in ("wav", "rf64"):
         return wav_encoding(source.encoding)
     return RAW.get(known_format(file_format), RAW["cf32"])
