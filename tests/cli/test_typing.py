@@ -12,6 +12,7 @@ import soundfile
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm.cli import options
 from gnuradio.smoothofdm.recordings import create_recording, format_of, open_recording
+from scipy.io import savemat
 from support import WIFI, plain, qam
 
 ROUNDS = int(os.environ.get("SMOOTHOFDM_FUZZ_ROUNDS", 150))
@@ -159,6 +160,22 @@ def test_damaged_headers(name):
     if name == "a.wav":
         soundfile.write(name, np.zeros((99, 2)), 8000, "PCM_24", format="WAVEX")
         seeds.append(Path(name).read_bytes())
+    survives(lambda content: (Path(name).write_bytes(content), copy(name)), seeds)
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.txt"])
+def test_damaged_waveforms_of_vendors(name):
+    few, seeds = SAMPLES[:40], []
+    if name == "a.mat":
+        for style in ({}, {"do_compression": True}, {"format": "4"}):
+            nested = (
+                {} if "format" in style else {"s": {"Fs": 20e6, "c": np.array([1, "x"], object)}}
+            )
+            savemat(name, {**nested, "waveform": few}, **style)
+            seeds.append(Path(name).read_bytes())
+    else:
+        text = "I;Q\n" + "".join(f"{one.real:.3f};{one.imag:.3f}\n" for one in few)
+        seeds = [text.encode(), text.replace(".", ",").encode("utf-16")]
     survives(lambda content: (Path(name).write_bytes(content), copy(name)), seeds)
 
 

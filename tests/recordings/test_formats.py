@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import os
+import subprocess
 import sys
 import tarfile
 import tracemalloc
@@ -14,7 +15,7 @@ import numpy as np
 import pytest
 import sigmf
 import soundfile
-from gnuradio.smoothofdm.recordings import create_recording, format_of, open_recording
+from gnuradio.smoothofdm.recordings import create_recording, format_of, open_recording, retimed
 from scipy.io import wavfile
 
 PAIRS = np.random.default_rng(0).uniform(-0.9, 0.9, (5000, 2))
@@ -76,6 +77,7 @@ FILES = {  # how another program makes it, and the bits that it keeps
     "float.wav": (lambda name: wavfile.write(name, RATE, PAIRS.astype("f4")), 24),
     "double.wav": (lambda name: wavfile.write(name, RATE, PAIRS), 24),
     "24.wav": (lambda name: soundfile.write(name, PAIRS, RATE, "PCM_24", format="WAVEX"), 22),
+    "big.wav": (lambda name: soundfile.write(name, PAIRS, RATE, "FLOAT", "BIG"), 24),
     "rf64.wav": (lambda name: soundfile.write(name, PAIRS, RATE, "FLOAT", format="RF64"), 24),
 }
 
@@ -108,6 +110,63 @@ def test_a_wav_that_is_cut_off_or_mono(kind):
     soundfile.write("a.wav", PAIRS[:, 0], RATE, format=kind)
     with pytest.raises(ValueError, match="1 channel"):
         opened("a.wav")
+
+
+@pytest.mark.parametrize("kind", ["WAV", "RF64"])
+@pytest.mark.parametrize("subtype", ["PCM_16", "PCM_24", "FLOAT"])
+@pytest.mark.parametrize("written", [0, 1200])
+def test_a_wav_whose_recorder_never_wrote_the_sizes(kind, subtype, written):
+    for name, count in (("early.wav", written), ("a.wav", None)):
+        soundfile.write(name, PAIRS[:count], RATE, subtype, format=kind)
+    whole, content = read("a.wav"), Path("a.wav").read_bytes()
+    start = content.index(b"data") + 8
+    Path("a.wav").write_bytes(Path("early.wav").read_bytes()[:start] + content[start:] + b"\1")
+    assert np.array_equal(read("a.wav"), whole)
+    assert "read to its end" in opened("a.wav").notes[0]
+    Path("a.wav").write_bytes(content + b"LIST\0\1\0\0" + bytes(256))
+    assert np.array_equal(read("a.wav"), whole)
+    assert not opened("a.wav").notes
+
+
+def test_a_blue_file_is_refused_by_name(monkeypatch):
+    content = b"BLUEEEEIEEEI".ljust(512, b"\0") + SAMPLES.tobytes()
+    Path("a.tmp").write_bytes(content)
+    for file_format in (None, "cf32", "wav"):
+        with pytest.raises(ValueError, match="BLUE"):
+            opened("a.tmp", file_format)
+    with pytest.raises(ValueError, match="BLUE"):
+        pipe(monkeypatch, content).excerpt(100)
+
+
+def test_a_bladerfs_samples_keep_their_level_in_sigmf():
+    integers(2048, "<i2").tofile("a.sc16q11")
+    write("a.sigmf-meta", source=opened("a.sc16q11"))
+    assert np.array_equal(sigmf.fromfile("a.sigmf-meta").read_samples(), read("a.sc16q11"))
+
+
+def test_an_archive_from_a_pipe_is_posix_tar(monkeypatch):
+    write("a.sigmf", source=pipe(monkeypatch, SAMPLES.tobytes()))
+    content = Path("a.sigmf").read_bytes()
+    assert content.count(b"ustar") == content.count(b"ustar\x0000")
+    listed = subprocess.check_output(["tar", "-xOf", "a.sigmf", "a/a.sigmf-data"])
+    assert listed == SAMPLES.tobytes()
+
+
+def test_new_samples_do_not_take_the_old_ones_doi():
+    sigmf_pair(data_doi="10.1000/182", author="Zoë")
+    write("b.sigmf-meta", source=opened("a"))
+    assert set(opened("b").metadata["global"]) == {"core:datatype", "core:author", "core:sha512"}
+
+
+def test_metadata_follows_a_change_of_rate_and_a_shift():
+    sigmf_pair(captures=[{"core:sample_start": 100, "core:frequency": 2e9}], sample_rate=4e6)
+    source = opened("a")
+    source.metadata["annotations"] = [{"core:sample_start": 400, "core:sample_count": 800}]
+    result = retimed(source, 1.25, 5e6, 6250, 1e6).metadata
+    assert result["captures"] == [{"core:sample_start": 125, "core:frequency": 1.999e9}]
+    assert result["annotations"] == [{"core:sample_start": 500, "core:sample_count": 1000}]
+    assert result["global"]["core:sample_rate"] == 5e6
+    assert "1000000 Hz lower" in result["global"]["core:description"]
 
 
 def test_a_portapacks_rate():

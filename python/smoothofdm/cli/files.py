@@ -1,11 +1,21 @@
 """What the subcommands on recordings share."""
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from ..recordings import FORMATS, RAW, STANDARD_STREAM, format_of
+from ..recordings import (
+    FORMATS,
+    RAW,
+    STANDARD_STREAM,
+    Recording,
+    format_of,
+    input_format,
+    open_recording,
+)
 
 CHUNK_SAMPLES = 1 << 19
 
@@ -33,7 +43,7 @@ def formats(
 ) -> list[str | None]:
     """The format of each input, then of each output, from ``--format`` and ``--out-format``."""
     given, out = _format_named(given), _format_named(out)
-    read, written = [*map(format_of, inputs)], [out or format_of(path) for path in outputs]
+    read, written = [*map(input_format, inputs)], [out or format_of(path) for path in outputs]
     if given and all(read + written):
         return [*[given] * len(inputs), *written]
     read = [one or given for one in read]
@@ -42,6 +52,20 @@ def formats(
         one or (piped if path == STANDARD_STREAM else given)
         for path, one in zip(outputs, written, strict=True)
     ]
+
+
+def open_input(arguments: argparse.Namespace, path: Path, file_format: str | None) -> Recording:
+    """Opens a recording, and tells what its user should know of how it is read."""
+    with naming(path):
+        recording = open_recording(path, file_format)
+    for note in recording.notes:
+        say(arguments, f"note: {name_of(path)}: {note}")
+    return recording
+
+
+def say(arguments: Any, message: str) -> None:
+    """A line on standard error, which leaves standard output to samples and JSON."""
+    print(f"{arguments.prog}: {message}", file=sys.stderr)
 
 
 def name_of(path: Path, output: bool = False) -> str:

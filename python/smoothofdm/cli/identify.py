@@ -10,7 +10,6 @@ from typing import Any
 from ..identify import identify_chunks, matching_presets
 from ..identify.carriers import carrier_ranges
 from ..numerology import Numerology
-from ..recordings import open_recording
 from ..values import rate_text
 from . import files, options
 
@@ -27,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     (file_format,) = files.formats([arguments.input], [], arguments.format)
     with files.naming(arguments.input):
-        recording = open_recording(arguments.input, file_format)
+        recording = files.open_input(arguments, arguments.input, file_format)
         rate = _rate(recording.sample_rate, arguments.sample_rate)
         numerology = identify_chunks(recording.chunks(files.CHUNK_SAMPLES), rate)
     presets = matching_presets(numerology)

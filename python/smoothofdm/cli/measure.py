@@ -12,7 +12,7 @@ from ..analysis.measuring.comparison import evm_against
 from ..analysis.measuring.measurement import checked_samples, measurement
 from ..analysis.measuring.recognition import check_carriers
 from ..masks import AclrLimit, Mask, load_mask
-from ..recordings import STANDARD_STREAM, Recording, open_recording
+from ..recordings import STANDARD_STREAM, Recording
 from ..values import Array
 from . import files, options, report, sampling
 
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     recordings = []
     for path, file_format in zip(paths, files.formats(paths, [], arguments.format), strict=True):
         with files.naming(path):
-            recordings.append(open_recording(path, file_format))
+            recordings.append(files.open_input(arguments, path, file_format))
     reference = recordings[-1] if arguments.reference else None
     if arguments.plot:  # a SigMF recording's samples may lie in a file of any name
         report.check_plot(arguments.plot, [path for one in recordings for path in one.files])

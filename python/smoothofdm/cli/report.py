@@ -1,7 +1,6 @@
 """Tables, plots and progress bars."""
 
 import json
-import sys
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..masks import AclrLimit, EmissionMask, Mask, channel_band
 from ..recordings import check_replaceable, replacing
 from ..values import decibels
 from . import files
+from .files import say as say
 
 _NO_ERROR_DB = -110  # an EVM below this is the rounding of float32
 _PLOTTED_POINTS = 2048
@@ -41,11 +41,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def evm_text(evm_db: float) -> str:
     """An EVM for a table."""
     return f"{evm_db:.1f} dB" if evm_db > _NO_ERROR_DB else "none"
-
-
-def say(arguments: Any, message: str) -> None:
-    """A line on standard error, which leaves standard output to samples and JSON."""
-    print(f"{arguments.prog}: {message}", file=sys.stderr)
 
 
 def progress(total: int, unit: str) -> Any:

@@ -12,7 +12,7 @@ from ..conditioning import choice as conditioning
 from ..engine.reporter import Note
 from ..masks import MASKS, EmissionMask, load_mask
 from ..numerology import Numerology
-from ..recordings import RAW, STANDARD_STREAM, create_recording, open_recording, output_encoding
+from ..recordings import RAW, STANDARD_STREAM, create_recording, output_encoding
 from ..recordings.sigmf import sigmf_files
 from ..schemes import SCHEMES, Optimal, Scheme, requested_scheme
 from . import files, options, report, sampling
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         target = STANDARD_STREAM
         out_format = out_format or files.formats([source], [target], arguments.format)[1]
     with files.naming(source):
-        recording = open_recording(source, in_format)
+        recording = files.open_input(arguments, source, in_format)
         numerology = sampling.numerology_of(recording, arguments)
     scheme, stopband = _scheme(arguments, numerology)
     with files.naming(target, output=True):

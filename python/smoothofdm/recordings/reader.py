@@ -4,13 +4,31 @@ import re
 import sys
 from pathlib import Path
 
-from .formats import RAW, STANDARD_STREAM, in_any_case, known_format
+from .formats import ONLY_READ, RAW, STANDARD_STREAM, format_of, in_any_case, known_format
+from .mat import open_mat
 from .npy import open_npy
-from .recording import PipedRecording, Recording, stored_size, whole_samples
+from .recording import PipedRecording, Recording, refuse_blue, stored_size, whole_samples
+from .replacing import kind_of
 from .sigmf import open_sigmf
+from .text import is_text, open_text
 from .wav import open_wav
 
-_CONTAINERS = {"npy": open_npy, "wav": open_wav, "rf64": open_wav, "sigmf": open_sigmf}
+_CONTAINERS = {
+    "npy": open_npy,
+    "wav": open_wav,
+    "rf64": open_wav,
+    "sigmf": open_sigmf,
+    "mat": open_mat,
+    "csv": open_text,
+    "txt": open_text,
+}
+
+
+def input_format(path: Path) -> str | None:
+    """The format that a file's name tells or, for a vendor's waveform, its content."""
+    if (named := format_of(path)) or path == STANDARD_STREAM or not path.is_file():
+        return named
+    return "mat" if kind_of(path) == "mat" else "txt" if is_text(path) else None
 
 
 def open_recording(path: Path, file_format: str | None) -> Recording:
@@ -20,6 +38,11 @@ def open_recording(path: Path, file_format: str | None) -> Recording:
     """
     if path == STANDARD_STREAM or path.is_fifo():
         return _open_pipe(path, known_format(file_format))
+    if path.is_file():
+        with path.open("rb") as file:
+            refuse_blue(file.read(8))
+    suffix = path.suffix[1:].lower()
+    file_format = file_format or input_format(path) or (suffix if suffix in ONLY_READ else None)
     if file_format in _CONTAINERS:
         return _CONTAINERS[file_format](path)
     size = stored_size(path)
