@@ -105,14 +105,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     if writer.saturated:
         say(Note("full", f"{writer.saturated} samples saturated: lower the level with --gain"))
-    summary = (
-        f"{files.name_of(target, output=True)}: {transmitter.symbols} symbols from sample "
-        f"{transmitter.first_symbol}, smoothed with {scheme!r}"
-    )
+    summary = f"{files.name_of(target, output=True)}: {transmitter.summary()}"
     if piped:
         report.say(arguments, summary)
     else:
-        print(f"{summary}\nConditioned: {transmitter.choice}" if transmitter.choice else summary)
+        print(summary, *transmitter.settings(), sep="\n")
     return 0
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..recordings import Recording
 from ..schemes import Scheme
 from ..values import Array
 from . import files
+from .looping import Loop
 
 _IN_USE = 0.25  # of the power of a declared carrier that is in use
 _HIDDEN_DB = 3  # so far above the shaped noise, what the input brings sets the leakage
@@ -51,8 +51,7 @@ class Transmitter:
         )
         self._smoother = engine.smoothing_stream(numerology, scheme)
         self._opening = recording.excerpt(max(files.CHUNK_SAMPLES, 16 * numerology.fft_len))
-        self._margin = len(self._opening) + 4 * numerology.period if loop else 0
-        self.symbols = self.first_symbol = 0
+        self._loop = Loop(recording, numerology.period) if loop else None
         self._entering_db = self._coarse_db = math.inf
 
     def fit(self, bits: int, max_evm_db: float, stopband: Any) -> conditioning.Choice:
@@ -84,27 +83,26 @@ class Transmitter:
             return None
         return welch_spectrum(samples, self._numerology)
 
+    def settings(self) -> list[str]:
+        """What was chosen."""
+        return [f"Conditioned: {self.choice}"] if self.choice else []
+
     def output(self) -> Iterator[Array]:
         """As many samples as the recording has. A ValueError says why "it" will not do."""
-        chunks = self._smoothed(self._input())
+        loop = self._loop
+        chunks = self._smoothed(
+            loop.input() if loop else self._recording.chunks(files.CHUNK_SAMPLES)
+        )
         if self.choice:
             chunks = self._conditioned(chunks, self.choice)
-        position, margin, length = 0, self._margin, self._recording.length
-        for chunk in chunks:
-            if margin:
-                yield chunk[max(margin - position, 0) : max(margin + length - position, 0)]
-            else:
-                yield chunk
-            position += len(chunk)
+        return loop.trimmed(chunks) if loop else chunks
 
-    def _input(self) -> Iterator[Array]:
-        recording, margin = self._recording, self._margin
-        chunks = recording.chunks(files.CHUNK_SAMPLES)
-        if not margin:
-            return chunks
-        ending = recording.read(max(recording.length - margin, 0), margin)
-        before = np.resize(ending[::-1], margin)[::-1].copy()
-        return chain([before], chunks, [np.resize(recording.read(0, margin), margin)])
+    def summary(self) -> str:
+        """What became of the symbols, once the output has ended."""
+        stream, share = self._smoother, self._loop.share if self._loop else 1
+        first = 0 if self._loop else stream.first_symbol
+        count = round(stream.symbols * share)
+        return f"{count} symbols from sample {first}, smoothed with {self._scheme!r}"
 
     def _smoothed(self, chunks: Iterable[Array]) -> Iterator[Array]:
         stream, reporter = self._smoother, Reporter(self._numerology)
@@ -114,11 +112,6 @@ class Transmitter:
         self._judge(reporter.at_end(stream), reporter.found_symbols)
         if not reporter.found_symbols:
             raise ValueError("it is not this numerology: it is all but silent")
-        length = self._recording.length
-        self.symbols = round(
-            stream.symbols * (length / (length + 2 * self._margin) if length else 1)
-        )
-        self.first_symbol = 0 if self._margin else stream.first_symbol
 
     def _judge(self, notes: list[Note], found_symbols: bool) -> None:
         """Refuses another signal, where a block would pass it on."""
@@ -150,8 +143,8 @@ class Transmitter:
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
         stream = conditioning.conditioning_stream(choice)
-        if self._margin:
-            stream.set_loop(self._margin, self._recording.length)
+        if self._loop:
+            stream.set_loop(*self._loop.span)
         full_to_mean = choice.full_to_mean if self._recording.length else None
         for samples, faults in flow(stream, chunks):
             if faults & _kernels.NON_FINITE:
