@@ -8,8 +8,6 @@ namespace gr::smoothofdm::conditioning
 namespace
 {
 
-constexpr float loud_limit = 0.985f;
-
 VECTORISED void
 compare(float gain, const float* in, const float* out, Conditioner::Tally& tally)
 {
@@ -52,10 +50,10 @@ Conditioner::Conditioner(const Interpolators& filters,
     : d_before(fader), d_after(fader),
       d_canceller(filters, std::move(pulse), fader.lag()), d_intake(lag()),
       d_meter(std::move(meter)), d_opening_len(opening_len), d_setting(setting),
-      d_rounder(setting.rounder), d_ready(lag() + 3 * step_len),
-      d_pad_to(std::max<size_t>(pad_to, 1))
+      d_rounder(setting.rounder), d_pad_to(std::max<size_t>(pad_to, 1))
 {
-    d_canceller.set_rough(setting.rough);
+    d_canceller.set_search(setting.search);
+    d_predistorter.set(setting.correction);
     start_from_silence();
 }
 
@@ -73,7 +71,7 @@ Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_
         if (!d_intake.room()) {
             prefetch<false>(in + done.consumed, n_in - done.consumed);
             prefetch<true>(out + done.produced, n_out - done.produced);
-            step();
+            admit();
             done.produced += give(out + done.produced, n_out - done.produced);
         }
     }
@@ -91,23 +89,80 @@ size_t Conditioner::give(sample* out, size_t room)
     return count + zeros;
 }
 
+void Conditioner::set_judge(Judge judge, size_t hold_len)
+{
+    d_judge = std::move(judge);
+    d_watch = Watch(hold_len);
+}
+
+// The intake has a whole step, or the last part of one.
+void Conditioner::admit()
+{
+    if (!d_judge || !d_watch.keeps(d_intake.samples(), step_len - d_intake.room()))
+        return step();
+    d_intake.discard();
+    if (d_watch.full())
+        decide(false);
+}
+
+void Conditioner::decide(bool last)
+{
+    const std::vector<sample>& held = d_watch.held();
+    if (d_watch.due()) {
+        const Verdict verdict = d_judge(d_watch, last);
+        if (verdict.wanted > held.size() && !last)
+            return d_watch.extend(verdict.wanted);
+        d_watch.expect(verdict.limits, verdict.review);
+        if (verdict.setting) {
+            d_held -= held.size();
+            if (verdict.afresh)
+                drain();
+            change(*verdict.setting);
+            d_held += held.size();
+        }
+    }
+    for (size_t first = 0; first < held.size(); first += step_len) {
+        d_intake.take(&held[first], std::min<size_t>(held.size() - first, step_len));
+        step();
+    }
+    d_watch.release();
+}
+
+void Conditioner::end_hold()
+{
+    if (d_watch.held().empty())
+        return;
+    const std::vector<sample> begun(d_intake.samples(),
+                                    d_intake.samples() + step_len - d_intake.room());
+    d_intake.discard();
+    d_held -= begun.size();
+    decide(true);
+    d_held += begun.size();
+    d_intake.take(begun.data(), begun.size());
+}
+
 void Conditioner::step()
 {
-    if (d_next && !d_changing)
+    if (d_ready.size() < d_made + step_len)
+        d_ready.resize(d_made + step_len);
+    if (d_next && !d_changing && !correction_changing())
         begin_change();
     d_intake.complete();
     d_meter.add(d_intake.samples(), step_len);
     set_level();
     d_canceller.run(d_intake.on() - d_before.lag());
     limit();
-    round();
+    round(predistort());
+    d_limited.advance();
     d_intake.advance();
     d_canceller.advance();
 }
 
 void Conditioner::set_level()
 {
-    const float gain = d_setting.gain, ceiling = d_setting.ceiling;
+    // A fall does not wait for the change before it to end.
+    const float gain = d_next ? std::min(d_next->gain, d_setting.gain) : d_setting.gain;
+    const float ceiling = d_setting.ceiling;
     const bool loud = gain * std::sqrt(d_intake.bound()) > ceiling;
     for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
         d_before.apply(loud ? std::min(gain, ceiling / std::sqrt(d_intake.loudest(cell)))
@@ -124,37 +179,56 @@ void Conditioner::limit()
     // gets more room, and so do the steps beside it, in which silence may hide how loud
     // it is.
     const float gain = d_setting.gain, usual = d_setting.limit;
-    const sample* next_step = d_intake.samples() - lag() + d_after.lag() + step_len;
+    const sample* next_step =
+        d_intake.samples() - limited_lag() + d_after.lag() + step_len;
     const bool loud =
         energy(next_step, step_len) * gain * gain > d_setting.loud * step_len;
     d_wary = loud ? 3 : std::max(d_wary - 1, 0);
-    const float limit = d_wary ? usual * usual * loud_limit : usual;
+    float limit = d_wary ? d_setting.wary : usual;
+    // Each correction holds only up to its own limit.
+    if (correction_changing())
+        limit = std::min(limit, d_former_limit);
     for (ptrdiff_t cell = 0; cell < step_cells; cell++) {
         d_after.apply(limit / d_canceller.height(cell),
                       cancelled + cell * cell_len,
-                      d_limited + cell * cell_len);
+                      d_limited.now() + cell * cell_len);
     }
-    if (d_changing)
+    if (d_changing || correction_changing())
         return;
     Tally& tally = d_opened < d_opening_len ? d_tallies.opening : d_tallies.rest;
-    compare(gain * usual, parts(d_intake.samples() - lag()), parts(d_limited), tally);
-    d_opened += d_intake.on()[-lag()] * step_len;
+    compare(gain * usual,
+            parts(d_intake.samples() - limited_lag()),
+            parts(d_limited.now()),
+            tally);
+    d_opened += d_intake.on()[-limited_lag()] * step_len;
 }
 
-void Conditioner::round()
+const sample* Conditioner::predistort()
+{
+    static_assert(predistortion::reach <= cell_len);
+    if (d_to_glide > 0 && (d_to_glide -= step_len) <= 0)
+        d_predistorter.glide_to(d_setting.correction);
+    const sample* limited = d_limited.now() - cell_len;
+    if (d_predistorter.idle())
+        return limited;
+    d_predistorter.apply(limited, d_intake.on() - lag(), d_corrected);
+    return d_corrected;
+}
+
+void Conditioner::round(const sample* x)
 {
     const uint8_t* on = d_intake.on() - lag();
     for (ptrdiff_t first = 0; first < step_len; first += cell_len) {
         if (d_changing) {
             // Exactly here the level is low enough for the noise of both rounders.
-            if (d_changing == lag() + d_before.lag() - d_after.lag())
+            if (d_changing == limited_lag() + d_before.lag() - d_after.lag())
                 d_rounder = d_setting.rounder;
             d_changing -= cell_len;
         }
         if (d_early) {
             d_early -= cell_len;
         } else if (const size_t count = std::min<size_t>(cell_len, d_held)) {
-            d_rounder.round(d_limited + first, on + first, d_to_seam, &d_ready[d_made]);
+            d_rounder.round(x + first, on + first, d_to_seam, &d_ready[d_made]);
             if (d_period) {
                 while (d_to_seam <= count)
                     d_to_seam += d_period;
@@ -181,9 +255,12 @@ void Conditioner::set_loop(size_t first, size_t period)
 
 void Conditioner::begin_change()
 {
+    if (d_setting.correction || d_next->correction)
+        d_to_glide = d_after.lag() + 2 * step_len;
+    d_former_limit = d_setting.limit;
     d_setting = *d_next;
     d_next.reset();
-    d_canceller.set_rough(d_setting.rough);
+    d_canceller.set_search(d_setting.search);
     d_changing = lag() + d_before.lag();
     forget();
 }
@@ -196,8 +273,15 @@ void Conditioner::forget()
 
 void Conditioner::flush()
 {
-    if (!d_held)
-        return;
+    if (d_intake.room() < step_len)
+        admit();
+    end_hold();
+    drain();
+    d_watch.pause();
+}
+
+void Conditioner::drain()
+{
     while (d_held)
         step();
     start_from_silence();
@@ -218,6 +302,9 @@ size_t Conditioner::burst_len(size_t n_in) const
 void Conditioner::restart()
 {
     d_made = d_given = d_held = d_burst = d_padding = d_opened = 0;
+    d_watch.release();
+    d_watch.pause();
+    d_watch.expect({}, 0);
     forget();
     start_from_silence();
 }
@@ -228,13 +315,16 @@ void Conditioner::start_from_silence()
         begin_change();
     if (d_changing)
         d_rounder = d_setting.rounder;
-    d_changing = 0;
+    if (correction_changing())
+        d_predistorter.set(d_setting.correction);
+    d_changing = d_to_glide = 0;
     d_wary = 0;
     d_early = lag();
     d_intake.restart();
     d_before.restart(d_setting.gain);
     d_canceller.restart();
     d_after.restart(d_setting.limit);
+    d_limited.restart();
     d_rounder.restart();
 }
 

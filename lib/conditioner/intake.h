@@ -23,6 +23,9 @@ public:
     /// 0.
     bool take(const sample* in, ptrdiff_t count);
 
+    /// Forgets what it has taken since the last step.
+    void discard() { d_filled = 0; }
+
     /// Fills the room with silence, and marks the step.
     void complete();
 

@@ -27,10 +27,16 @@ PeakCanceller::PeakCanceller(const Interpolators& filters, Pulse pulse, ptrdiff_
         d_tails.push_back(d_pulse.largest_beyond(std::abs(first) - cell_len - 2));
 }
 
+void PeakCanceller::set_search(Search search)
+{
+    d_searches = search != Search::none;
+    d_envelope.set_rough(search == Search::rough);
+}
+
 void PeakCanceller::run(const uint8_t* on)
 {
     d_envelope.interpolate(-d_margin, step_len);
-    std::fill_n(&slack(0), step_cells, unknown);
+    std::fill_n(&slack(0), step_cells, d_searches ? unknown : 2 * beyond_any_slack);
     for (ptrdiff_t round = 0; round < rounds; round++) {
         const ptrdiff_t start = -d_margin - d_spread - round * d_stride;
         const float* slacks = &slack(start);

@@ -5,6 +5,9 @@
 namespace gr::smoothofdm::conditioning
 {
 
+/// How the envelope is found: not at all, with the shorter filter, or with the longer.
+enum class Search { none, rough, fine };
+
 /// Brings the envelope down to 1, by subtracting a pulse at each peak. A pulse can lift a
 /// neighbour over the limit, so several rounds follow each other along the signal. Each
 /// looks only at the cells where the pulses since the last look could have done that.
@@ -18,8 +21,7 @@ public:
     sample* signal() { return d_envelope.whole(); }
     ptrdiff_t lag() const { return d_lag; }
 
-    /// Whether to find the envelope with the shorter filter.
-    void set_rough(bool rough) { d_envelope.set_rough(rough); }
+    void set_search(Search search);
 
     /// Works on the step. `on` is 0 where `signal` is silent and must stay so.
     void run(const uint8_t* on);
@@ -37,6 +39,7 @@ private:
     float& slack(ptrdiff_t first) { return d_slack.now()[first / cell_len]; }
 
     Pulse d_pulse;
+    bool d_searches = true;
     ptrdiff_t d_margin; ///< how far the interpolation trails the input
     ptrdiff_t d_spread; ///< how far from its peak's cell a pulse changes the envelope
     ptrdiff_t d_stride; ///< between two rounds

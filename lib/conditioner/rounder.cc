@@ -16,6 +16,8 @@ INLINED Two rounded(Two v)
     return Two{std::rint(v[0]), std::rint(v[1]), std::rint(v[2]), std::rint(v[3])};
 }
 
+sample nearest(sample x) { return {std::rint(x.real()), std::rint(x.imag())}; }
+
 // Sample k of four, held twice.
 INLINED Two twice(Four v, ptrdiff_t k)
 {
@@ -81,18 +83,23 @@ VECTORISED void round_cell(
         round_groups<false>(spread, steps, in, fed, out);
 }
 
-// A hair beyond each step, so that a driver that truncates lands on it too. The errors
-// were taken before this saturation, which keeps them small and the loop stable.
-VECTORISED void to_full_scale(float steps, float* x)
+// The errors were taken before this saturation, which keeps them small and the loop
+// stable.
+VECTORISED void to_floats(const Steps& steps, float* x)
 {
-    const float step = (1 + 0x1p-22f) / steps;
-    for (ptrdiff_t i = 0; i < cell_parts; i += lanes)
-        store(smaller(larger(load(x + i) * step, Four{} - 1), Four{} + 1), x + i);
+    const float up = steps.up, down = steps.down;
+    const Four highest = Four{} + std::min(steps.most * up, 1.f),
+               lowest = Four{} - std::min(steps.most * down, 1.f);
+    for (ptrdiff_t i = 0; i < cell_parts; i += lanes) {
+        const Four whole = load(x + i);
+        store(whole > 0 ? smaller(whole * up, highest) : larger(whole * down, lowest),
+              x + i);
+    }
 }
 
 } // namespace
 
-Rounder::Rounder(unsigned steps, const Filters& filters)
+Rounder::Rounder(const Steps& steps, const Filters& filters)
     : d_filters(filters), d_steps(steps)
 {
     const auto place = [](sample tap, auto& rows, ptrdiff_t n) {
@@ -111,7 +118,7 @@ Rounder::Rounder(unsigned steps, const Filters& filters)
 
 void Rounder::round(const sample* in, const uint8_t* on, size_t seam, sample* out)
 {
-    if (!d_steps) {
+    if (!d_steps.scale) {
         std::copy_n(in, cell_len, out);
         return;
     }
@@ -119,8 +126,9 @@ void Rounder::round(const sample* in, const uint8_t* on, size_t seam, sample* ou
     if (seam < reach || std::memchr(on, 0, reach))
         round_beside_silence(in, on, std::min(seam, reach), out);
     else
-        round_cell(d_spread, d_real, d_steps, parts(in), parts(d_fed.data()), parts(out));
-    to_full_scale(d_steps, parts(out));
+        round_cell(
+            d_spread, d_real, d_steps.scale, parts(in), parts(d_fed.data()), parts(out));
+    to_floats(d_steps, parts(out));
 }
 
 // Feedback that silence cut off would splash, so the filter shortens as the silence
@@ -134,13 +142,14 @@ void Rounder::round_beside_silence(const sample* in,
     std::copy_n(d_fed.begin(), taps, fed);
     ptrdiff_t end = 0;
     for (ptrdiff_t n = 0; n < cell_len; n++) {
-        out[n] = {};
-        if (!on[n])
+        if (!on[n]) {
+            out[n] = nearest(d_steps.scale * in[n]);
             continue;
+        }
         if (end <= n)
             end = std::find(on + n, on + cell_len + taps, 0) - on;
-        const sample wanted = d_steps * in[n] + fed[n];
-        out[n] = {std::rint(wanted.real()), std::rint(wanted.imag())};
+        const sample wanted = d_steps.scale * in[n] + fed[n];
+        out[n] = nearest(wanted);
         const sample error = out[n] - wanted;
         const ptrdiff_t order =
             std::min((n < seam ? std::min(end, seam) : end) - n - 1, taps);

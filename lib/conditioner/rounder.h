@@ -9,6 +9,13 @@
 namespace gr::smoothofdm::conditioning
 {
 
+/// A converter's steps, and the floats that its driver turns into them.
+struct Steps {
+    float scale;    ///< the steps in 1.0; with none, nothing is rounded
+    float most;     ///< the largest integer of either sign
+    float up, down; ///< the float for one step above zero, and for one below
+};
+
 /// Rounds to a converter's steps, and feeds each error into the samples after it, so that
 /// the noise takes the shape of the feedback filter. A real filter takes half the work.
 class Rounder
@@ -31,11 +38,11 @@ public:
         float within[group - 1][2][4];
     };
 
-    /// Full scale is `steps`. With none, it copies.
-    Rounder(unsigned steps, const Filters& filters);
+    Rounder(const Steps& steps, const Filters& filters);
 
-    /// Rounds one cell. `on` is 0 in silence, and is read for `taps` samples past the
-    /// cell. No error is fed across `seam`, a place counted from the cell's start.
+    /// Rounds one cell. `on` is 0 in silence, which gets no noise, and is read for `taps`
+    /// samples past the cell. No error is fed across `seam`, a place counted from the
+    /// cell's start.
     void round(const sample* in, const uint8_t* on, size_t seam, sample* out);
 
     void restart() { d_fed.fill({}); }
@@ -49,7 +56,7 @@ private:
     Spread d_spread = {};
     Filter d_fed = {}; ///< what past errors add to the next samples, in steps
     Filters d_filters;
-    float d_steps;
+    Steps d_steps;
     bool d_real = true;
 };
 

@@ -1,9 +1,13 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
 
 from ._kernels import Stream
+from ._predistorter import Correction
+
+STEP_LEN: int
+WATCHED_SPANS: list[float]
 
 class Interpolators:
     def __init__(
@@ -20,6 +24,17 @@ class Pulse:
 class Fader:
     def __init__(self, window: Sequence[float]) -> None: ...
 
+class Steps:
+    def __init__(self, scale: float, most: float, up: float, down: float) -> None: ...
+
+class Rounder:
+    def __init__(self, steps: Steps, filters: Sequence[Sequence[complex]]) -> None: ...
+
+class Search:
+    NONE: Search
+    ROUGH: Search
+    FINE: Search
+
 class Setting:
     def __init__(
         self,
@@ -27,9 +42,20 @@ class Setting:
         ceiling: float,
         loud: float,
         limit: float,
-        rough: bool,
-        steps: int,
-        filters: Sequence[Sequence[complex]],
+        wary: float,
+        search: Search,
+        rounder: Rounder,
+        correction: Correction | None,
+    ) -> None: ...
+
+class Verdict:
+    def __init__(
+        self,
+        wanted: int = 0,
+        limits: Sequence[float] = ...,
+        review: int = 0,
+        setting: Setting | None = None,
+        afresh: bool = False,
     ) -> None: ...
 
 class LevelMeter:
@@ -54,6 +80,10 @@ class Conditioner(Stream):
         pad_to: int,
     ) -> None: ...
     def change(self, setting: Setting) -> None: ...
+    def set_judge(
+        self, judge: Callable[[NDArray[Any], float, bool, bool], Verdict], hold_len: int
+    ) -> None: ...
+    def end_hold(self) -> None: ...
     def set_loop(self, first: int, period: int) -> None: ...
     @property
     def meter(self) -> LevelMeter: ...

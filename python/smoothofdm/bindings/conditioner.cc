@@ -3,6 +3,7 @@
 #include "samples.h"
 
 #include <pybind11/complex.h>
+#include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
 namespace py = pybind11;
@@ -26,15 +27,18 @@ Pulse pulse(const Table<sample>& shapes, const Table<std::complex<double>>& repa
     return {{shapes.data(), shapes.data() + shapes.size()}, std::move(matrices)};
 }
 
-Setting setting(float gain,
-                float ceiling,
-                float loud,
-                float limit,
-                bool rough,
-                unsigned steps,
-                const Rounder::Filters& filters)
+// Python's judge gets a copy of the samples, the loudest step's power, whether the alarm
+// was raised, and whether this is all.
+using PythonJudge = std::function<Verdict(const Samples&, float, bool, bool)>;
+
+void set_judge(Conditioner& conditioner, PythonJudge judge, size_t hold_len)
 {
-    return {gain, ceiling, loud, limit, rough, Rounder(steps, filters)};
+    const auto shown = [judge](const Watch& watch, bool last) {
+        const py::gil_scoped_acquire for_the_array;
+        const Samples held(watch.held().size(), watch.held().data());
+        return judge(held, watch.loudest(), watch.alarm(), last);
+    };
+    conditioner.set_judge(shown, hold_len);
 }
 
 } // namespace
@@ -42,6 +46,7 @@ Setting setting(float gain,
 PYBIND11_MODULE(_conditioner, m)
 {
     py::module_::import("gnuradio.smoothofdm._kernels");
+    py::module_::import("gnuradio.smoothofdm._predistorter");
 
     py::class_<Interpolators>(m, "Interpolators")
         .def(py::init<std::vector<float>,
@@ -57,15 +62,58 @@ PYBIND11_MODULE(_conditioner, m)
 
     py::class_<Fader>(m, "Fader").def(py::init<std::vector<double>>(), "window"_a);
 
+    py::class_<Steps>(m, "Steps")
+        .def(py::init<float, float, float, float>(),
+             "scale"_a,
+             "most"_a,
+             "up"_a,
+             "down"_a);
+
+    py::class_<Rounder>(m, "Rounder")
+        .def(py::init<Steps, Rounder::Filters>(), "steps"_a, "filters"_a);
+
+    py::enum_<Search>(m, "Search")
+        .value("NONE", Search::none)
+        .value("ROUGH", Search::rough)
+        .value("FINE", Search::fine);
+
     py::class_<Setting>(m, "Setting")
-        .def(py::init(&setting),
+        .def(py::init<float,
+                      float,
+                      float,
+                      float,
+                      float,
+                      Search,
+                      const Rounder&,
+                      std::optional<predistortion::Correction>>(),
              "gain"_a,
              "ceiling"_a,
              "loud"_a,
              "limit"_a,
-             "rough"_a,
-             "steps"_a,
-             "filters"_a);
+             "wary"_a,
+             "search"_a,
+             "rounder"_a,
+             "correction"_a);
+
+    m.attr("STEP_LEN") = step_len;
+    m.attr("WATCHED_SPANS") = Watch::spans;
+    py::class_<Verdict>(m, "Verdict")
+        .def(py::init([](size_t wanted,
+                         const Watch::Powers& limits,
+                         size_t review,
+                         const Setting* setting,
+                         bool afresh) {
+                 return Verdict{wanted,
+                                limits,
+                                review,
+                                setting ? std::optional(*setting) : std::nullopt,
+                                afresh};
+             }),
+             "wanted"_a = 0,
+             "limits"_a = Watch::Powers(),
+             "review"_a = 0,
+             "setting"_a = nullptr,
+             "afresh"_a = false);
 
     py::class_<LevelMeter>(m, "LevelMeter")
         .def(py::init<size_t>(), "stretch_len"_a)
@@ -96,6 +144,8 @@ PYBIND11_MODULE(_conditioner, m)
              "opening_len"_a,
              "pad_to"_a)
         .def("change", &Conditioner::change, "setting"_a)
+        .def("set_judge", &set_judge, "judge"_a, "hold_len"_a)
+        .def("end_hold", &Conditioner::end_hold)
         .def("set_loop", &Conditioner::set_loop, "first"_a, "period"_a)
         .def_property_readonly("meter", &Conditioner::meter)
         .def_property_readonly(
