@@ -2,16 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ..predistortion import Calibration
+from ..radios import Radio
 from ..values import Array, decibels
 from .interpolation import Halfway
 from .noise_shaping import Shapings
-from .rounding import steps_of
 
 CRESTS_DB = np.arange(3, 15, 0.02)
 """The limits to choose from, over the mean power of a Gaussian signal."""
+
+PLAIN_BACKOFF_DB = 11.8
+"""With the room for the rounding, that is no more than the usual 12 dB below full scale."""
 
 # The error of the peaks varies from one stretch of data to the next. The noise hardly does.
 _PEAK_MARGIN = 10 ** (0.7 / 10)
@@ -25,8 +30,12 @@ _FIXED_ROOM = 0.002
 _DEVIATIONS = 5.5
 _JUMP_ROOM = 0.25
 
+# One symbol in 1,000 lies so many deviations above the mean, and more where the law is skewed.
+_RARE, _RARE_DEVIATIONS, _NOISE_SKEW = 1e-3, 3.4, 4
+
 _FLOAT32_NOISE = 1e-13
 _SAME_LEAKAGE_DB = 0.1
+_BEST_EFFORT = 10 ** (0.3 / 10)  # over the best EVM, which leaves nothing for shaping
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,68 +68,137 @@ class PeakCosts:
 
 
 @dataclass(frozen=True)
+class Demand:
+    """What must be met, and how the signal differs from a Gaussian one of steady power.
+
+    Args:
+        carriers: Their number. The fewer they are, the more the symbols' errors differ.
+        excess_db: The signal needs a limit so much higher, for the same error.
+        full_to_mean: Weak symbols make the mean power so many times less than that of the others.
+    """
+
+    converter: Radio | None
+    max_evm_db: float
+    max_symbol_evm_db: float | None
+    carriers: int
+    excess_db: float = 0
+    full_to_mean: float = 1
+    best_effort: bool = False
+    calibration: Calibration | None = None
+
+    @property
+    def step(self) -> float:
+        """The converter's, or 0."""
+        return 1 / self.converter.scale if self.converter else 0
+
+    @property
+    def top(self) -> float:
+        """The largest I or Q that the converter takes."""
+        return self.converter.steps * self.step if self.converter else 1
+
+    def limit(self, room: Any) -> Any:
+        """The limit on the peaks, for an output that stays within ``room``."""
+        return self.calibration.limit(room) if self.calibration else room
+
+
+@dataclass(frozen=True)
 class Division:
     """One way to spend the EVM. Full scale is 1, and errors are over the signal's power."""
 
-    crest: int
-    """The place in `CRESTS_DB`."""
-    shaping: int
+    crest_db: float
+    """The limit over the mean power of a Gaussian signal."""
+    shaping: int = 0
     """The place in `Shapings`."""
-    limit: float
+    room: float = 1
+    """What the rounding noise leaves of full scale."""
+    limit: float = 1
     """What the peaks are brought down to."""
-    power: float
-    peak_evm: float
-    noise_evm: float
-    leak: float
+    power: float = 0
+    peak_evm: float = 0
+    noise_evm: float = 0
+    symbol_evm: float = 0
+    """What 999 symbols in 1,000 stay within."""
+    leak: float = 0
 
 
-def divide(
-    costs: PeakCosts,
-    shapings: Shapings,
-    bits: int,
-    max_evm_db: float,
-    halfway: Halfway,
-    excess_db: float = 0,
-    full_to_mean: float = 1,
-) -> Division:
-    """The least leakage within the EVM, and then the most power.
-
-    Args:
-        halfway: The filter that finds the peaks.
-        excess_db: The signal needs a limit so much higher than a Gaussian one, for the same error.
-        full_to_mean: Weak symbols make the mean power so many times less than that of the others.
-    """
+def divide(costs: PeakCosts, shapings: Shapings, halfway: Halfway, demand: Demand) -> Division:
+    """The least leakage within the EVM, and then the most power. ``halfway`` finds the peaks."""
+    converter, full_to_mean = demand.converter, demand.full_to_mean
     # Each shaping has a row, and each crest factor a column.
-    step = 1 / steps_of(bits) if bits else 0.0
     total, on_carriers, in_stopband = (
-        step**2 * noise[: None if bits else 1, None]
+        demand.step**2 * noise[: None if converter else 1, None]
         for noise in (shapings.total, shapings.on_carriers, shapings.in_stopband)
     )
     relative = 10 ** (-CRESTS_DB / 10)
     doubt = np.maximum(
         _DEVIATIONS * halfway.error * np.sqrt(relative / 2), _JUMP_ROOM / len(halfway.taps)
     )
-    limit = (1 - _FIXED_ROOM - np.hypot(doubt, _DEVIATIONS * np.sqrt(total / 2))).clip(1e-6)
-    power = limit**2 * relative * costs.kept / 10 ** (excess_db / 10)
+    room = (demand.top - _FIXED_ROOM - np.hypot(doubt, _DEVIATIONS * np.sqrt(total / 2))).clip(1e-6)
+    limit = demand.limit(room)
+    power = limit**2 * relative * costs.kept / 10 ** (demand.excess_db / 10)
     peak_evm, noise_evm = costs.evm, full_to_mean * on_carriers / power + _FLOAT32_NOISE
 
-    evm = _PEAK_MARGIN * peak_evm + _NOISE_MARGIN * full_to_mean**_WEAK_MARGIN * noise_evm
-    allowed = evm <= 10 ** (max_evm_db / 10)
-    if not allowed.any():
-        raise ValueError(_beyond_reach(bits, max_evm_db, decibels(evm.min())))
+    planned_noise = _NOISE_MARGIN * full_to_mean**_WEAK_MARGIN * noise_evm
+    evm = _PEAK_MARGIN * peak_evm + planned_noise
+    allowed = _within(evm, demand.max_evm_db, "an EVM", demand)
+    symbol_evm = _rare_error(full_to_mean * peak_evm, noise_evm, demand.carriers)
+    if (bound_db := demand.max_symbol_evm_db) is not None:
+        planned = _rare_error(
+            _PEAK_MARGIN * full_to_mean * peak_evm, planned_noise, demand.carriers
+        )
+        allowed = _within(np.where(allowed, planned, np.inf), bound_db, "a symbol's EVM", demand)
     leak = np.maximum(full_to_mean * in_stopband / power, _FLOAT32_NOISE)
     allowed &= leak <= leak[allowed].min() * 10 ** (_SAME_LEAKAGE_DB / 10)
     best = shaping, crest = divmod(int(np.argmax(power * allowed)), len(CRESTS_DB))
-    figures = (limit[best], power[best], peak_evm[crest], noise_evm[best], leak[best])
-    return Division(crest, shaping, *map(float, figures))
+    errors = peak_evm[crest], noise_evm[best], symbol_evm[best], leak[best]
+    figures = map(float, (room[best], limit[best], power[best], *errors))
+    return Division(float(CRESTS_DB[crest]), shaping, *figures)
 
 
-def _beyond_reach(bits: int, max_evm_db: float, best_db: float) -> str:
-    best = math.ceil(10 * best_db) / 10
+def plain_division(shapings: Shapings, demand: Demand, backoff_db: float) -> Division:
+    """White rounding noise, and no peaks to lower."""
+    room = max(demand.top - _FIXED_ROOM - demand.step, demand.top / 2)
+    limit = float(demand.limit(room))
+    power = limit**2 * 10 ** (-backoff_db / 10)
+    noise, leak = (
+        float(demand.step**2 * share[0] / power + _FLOAT32_NOISE)
+        for share in (shapings.on_carriers, shapings.in_stopband)
+    )
+    return Division(backoff_db, 0, room, limit, power, 0, noise, noise, leak)
+
+
+def _within(errors: Array, bound_db: float, what: str, demand: Demand) -> Array:
+    """Which of the errors meet a bound. If none does, that is a ValueError."""
+    bound, least = 10 ** (bound_db / 10), errors.min()
+    if demand.best_effort:
+        bound = max(bound, _BEST_EFFORT * least)
+    if least > bound:
+        raise ValueError(_beyond_reach(what, demand, bound_db, least))
+    return np.asarray(errors <= bound)
+
+
+def _rare_error(peak_evm: Array, noise_evm: Array, carriers: int) -> Array:
+    """The error that one symbol in 1,000 passes, from the means at each of `CRESTS_DB`.
+
+    Peaks come at random, at Rice's rate. Each passes the limit by an exponential amount, and costs
+    its square. A bad symbol has many peaks, or one high one, or more than its share of the noise.
+    """
+    heights = 10 ** (CRESTS_DB / 20)
+    peaks = carriers * math.sqrt(math.pi / 3) * heights * np.exp(-(heights**2))
+    many = _RARE_DEVIATIONS * np.sqrt(6 / peaks) * (peaks > _RARE)
+    one_high = np.log(np.maximum(peaks / _RARE, 1)) ** 2 / (2 * peaks)
+    noise = _RARE_DEVIATIONS / math.sqrt(carriers) + _NOISE_SKEW / carriers
+    beyond = np.hypot(peak_evm * np.hypot(many, one_high), noise_evm * noise)
+    return np.asarray(peak_evm + noise_evm + beyond)
+
+
+def _beyond_reach(what: str, demand: Demand, bound_db: float, least: float) -> str:
+    best = math.ceil(10 * decibels(least)) / 10
+    samples = f"{demand.converter.bits} bits" if demand.converter else "float32 samples"
+    samples += " at the calibration's level" * bool(demand.calibration)
     if best >= 0:
-        return f"with {bits} bits the rounding noise is stronger than the signal: use more bits"
-    samples = f"{bits} bits" if bits else "float32 samples"
+        return f"with {samples} the rounding noise is stronger than the signal: use more bits"
     return (
-        f"an EVM of {max_evm_db:g} dB cannot be met with {samples}: "
+        f"{what} of {bound_db:g} dB cannot be met with {samples}: "
         f"the best that can be had is {best:.1f} dB"
     )

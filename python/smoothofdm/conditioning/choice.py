@@ -1,76 +1,108 @@
-"""Chooses a conditioner's setting and makes its stream, for arrays, the block and the command."""
+"""What the conditioner does for a request: its gain, its limit and its noise shaping."""
 
 import math
 import numbers
-from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from .. import _conditioner
-from ..bands import clear_bands
-from ..engine.streams import checked_numerology
 from ..numerology import Numerology
-from ..values import Array, decibels, finite_number, settle, whole_number
-from .budget import CRESTS_DB, Division
-from .design import ConditionerDesign, conditioner_design, level_meter, oversampling, stretch_len
-from .rounding import checked_bits, steps_of
-from .weak import full_to_mean_ratio
+from ..predistortion import Calibration, calibration_of
+from ..radios import Radio, converter_of, load_radio
+from ..values import decibels, finite_number, settle
+from .budget import PLAIN_BACKOFF_DB, Demand, Division, divide, plain_division
+from .design import ConditionerDesign, conditioner_design
+from .occupancy import occupancy
+from .rounding import checked_bits
 
-Chunks = Callable[[], Iterable[Array]]
-"""Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""
+POWERS = (1e-30, 1e30)
+"""Beyond these, the square of a sample leaves float32."""
 
-MAX_PAD = 1 << 24
-_POWERS = (1e-30, 1e30)  # beyond these, the square of a sample leaves float32
-
-_DRY_RUNS = 8
-_SAFETY_DB = 0.1
-_MOST_EXCESS_DB = 12  # enough for any varying load; unscrambled symbols get a warning instead
-_OUTLIER = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
-
-_EVIDENCE = 1 << 15  # independent samples for a verdict on the input
-_LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
-_EVM_TOLERANCE = 2
-_FULL_TO_MEAN_TOLERANCE = 1.1
-_RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
+# Plain rounding needs no carriers. These only set how long the level is measured, and its glide.
+_ANY_SIGNAL = Numerology(256, 0, range(-64, 64))
 
 
 @dataclass(frozen=True)
 class Choice:
     """What the conditioner does for a request. As a string, it is a sentence that says so.
 
-    Making one is a ValueError if the EVM cannot be met.
+    Making one is a ValueError if the EVM cannot be met, or the calibration would do harm.
     """
 
     design: ConditionerDesign
     bits: int
     max_evm_db: float
     input_power: float
+    max_symbol_evm_db: float | None = None
+    radio: Radio | None = None
+    """If there is one, the steps and the ``bits`` are its own."""
+    calibration: Calibration | None = None
+    own_level: bool = False
+    """Whether a stream starts from ``input_power``, and then sets the level itself."""
     measured: bool = False
-    """Whether ``input_power`` was measured, and not declared."""
+    """Whether ``input_power`` was measured, and not declared or assumed."""
     excess_db: float = 0.0
     """How much higher the limit lies than a Gaussian signal would need."""
     full_to_mean: float = 1.0
     """``input_power`` over the mean with weak symbols counted, which get the same noise."""
+    best_effort: bool = False
+    """Whether a bound that cannot be met gives way to the best EVM that can be had."""
+    plain: bool = False
+    """Whether it only levels and rounds, as suits a signal that is not on the carriers."""
+    plain_backoff_db: float = PLAIN_BACKOFF_DB
 
     division: Division = field(init=False)
     """How the EVM is spent."""
+    mismatches: tuple[str, ...] = field(init=False)
+    """Warnings of how this use differs from the one that the calibration was learnt on."""
 
     def __post_init__(self) -> None:
-        division = self.design.divide(self.bits, self.max_evm_db, self.excess_db, self.full_to_mean)
-        settle(self, division=division)
+        design, converter = self.design, self.converter
+        demand = Demand(
+            converter,
+            self.max_evm_db,
+            self.max_symbol_evm_db,
+            design.band.carriers,
+            self.excess_db,
+            self.full_to_mean,
+            self.best_effort,
+            self.calibration,
+        )
+        if self.plain:
+            division = plain_division(design.shapings, demand, self.plain_backoff_db)
+        else:
+            halfway = design.interpolation.for_converter(converter)
+            division = divide(design.costs, design.shapings, halfway, demand)
+        settle(self, bits=self.radio.bits if self.radio else self.bits, division=division)
+        settle(self, mismatches=self._mismatches())
+
+    def _mismatches(self) -> tuple[str, ...]:
+        band, calibration = self.design.band, self.calibration
+        if not calibration or band.numerology == _ANY_SIGNAL:
+            return ()
+        numerology, rate = band.numerology, band.sample_rate
+        if not rate and band.ratio != 1:
+            rate = calibration.sample_rate or 1.0
+            numerology = replace(numerology, sample_rate=rate / band.ratio)
+        radio = self.radio.name if self.radio else None
+        backoff_db = None if self.plain else self.backoff_db
+        lo_offset = band.shift * (rate or 0) / band.fft_len
+        return tuple(calibration.check(numerology, rate, radio, backoff_db, lo_offset=lo_offset))
 
     @property
-    def steps(self) -> int:
+    def converter(self) -> Radio | None:
+        """The steps that the output lies on, if it is rounded."""
+        return converter_of(self.bits, self.radio)
+
+    @property
+    def steps(self) -> float:
         """The output times this is the converter's integers. It is 0 without rounding."""
-        return steps_of(self.bits)
+        return self.converter.scale if self.converter else 0
 
     @property
     def crest_db(self) -> float:
         """The limit on the peaks, over the mean power."""
-        return float(CRESTS_DB[self.division.crest]) + self.excess_db
+        return self.division.crest_db + self.excess_db * (not self.plain)
 
     @property
     def gain(self) -> float:
@@ -88,6 +120,11 @@ class Choice:
         return float(decibels(self.division.peak_evm + self.division.noise_evm))
 
     @property
+    def symbol_evm_db(self) -> float:
+        """The EVM that 999 symbols in 1,000 stay within."""
+        return float(decibels(self.division.symbol_evm))
+
+    @property
     def leakage_db(self) -> float:
         """The signal over the rounding noise in the stop band. Without rounding it is infinite."""
         return float(-decibels(self.division.leak)) if self.bits else math.inf
@@ -95,27 +132,48 @@ class Choice:
     def figures(self) -> dict[str, float]:
         """The choice in numbers, all finite."""
         names = ("bits", "max_evm_db", "input_power", "gain", "backoff_db", "crest_db", "evm_db")
-        return {name: getattr(self, name) for name in names + ("leakage_db",) * bool(self.bits)}
+        more = ("symbol_evm_db",) + ("leakage_db",) * bool(self.bits)
+        return {name: getattr(self, name) for name in names + more}
 
-    def setting(self) -> _conditioner.Setting:
-        """The choice in the form that the stream takes."""
-        division = self.division
-        gain, crest_db = self.gain / division.limit, float(CRESTS_DB[division.crest])
-        return self.design.setting(gain, crest_db, division.limit, self.bits, division.shaping)
+    def setting(self, peaks_only: bool = False) -> _conditioner.Setting:
+        """The choice in the form that the stream takes, or without predistortion and rounding."""
+        found, searches = self.design.interpolation, _conditioner.Search
+        search = (
+            searches.ROUGH if found.for_converter(self.converter) is found.rough else searches.FINE
+        )
+        return self.design.setting(
+            self.gain / self.division.limit,
+            self.division,
+            searches.NONE if self.plain else search,
+            None if peaks_only else self.converter,
+            None if peaks_only else self.calibration,
+        )
+
+    def sentence(self, input_leakage_db: float | None = None) -> str:
+        """What it does. Given the input's own leakage, it tells the output's."""
+        level = (
+            f"a gain of {20 * math.log10(self.gain):.1f} dB puts an input power of "
+            f"{self.input_power:.4g} at {self.backoff_db:.1f} dB below full scale"
+        )
+        if self.plain:
+            return level + f"; it is rounded plainly to {self.bits} bits" * bool(self.bits)
+        rounding = f"the rounding noise of {self.bits} bits is shaped"
+        if not self.bits:
+            rounding = "nothing is rounded"
+        elif input_leakage_db is None:
+            rounding += f" to lie {self.leakage_db:.1f} dB below the signal in the stop band"
+        else:
+            both_db = -decibels(self.division.leak + 10 ** (-input_leakage_db / 10))
+            rounding += f", for a leakage of about {both_db:.1f} dB"
+            rounding += ", which the input itself sets" * (input_leakage_db < self.leakage_db)
+        return (
+            f"{level}; peaks are limited to {self.crest_db:.1f} dB above the mean; {rounding}; "
+            f"the EVM is about {self.evm_db:.1f} dB, and 999 symbols in 1,000 stay within "
+            f"{self.symbol_evm_db:.1f} dB"
+        )
 
     def __str__(self) -> str:
-        rounding = (
-            f"the rounding noise of {self.bits} bits is shaped to lie {self.leakage_db:.1f} dB "
-            "below the signal in the stop band"
-            if self.bits
-            else "nothing is rounded"
-        )
-        return (
-            f"a gain of {20 * math.log10(self.gain):.1f} dB puts an input power of "
-            f"{self.input_power:.4g} at {self.backoff_db:.1f} dB below full scale; peaks are "
-            f"limited to {self.crest_db:.1f} dB above the mean; {rounding}; "
-            f"the EVM is about {self.evm_db:.1f} dB"
-        )
+        return self.sentence()
 
 
 def choose(
@@ -124,167 +182,71 @@ def choose(
     max_evm_db: float = -30,
     stopband: Any = None,
     input_power: float | None = None,
+    max_symbol_evm_db: float | None = None,
+    sample_rate: float | None = None,
+    radio: Radio | str | None = None,
+    calibration: Any = None,
+    *,
+    lo_offset: float = 0,
+    ratio: float | None = None,
+    best_effort: bool = False,
 ) -> Choice:
-    """The choice for a signal of a declared power: by default, the number of carriers."""
-    bands = clear_bands(stopband, checked_numerology(numerology))
-    given = checked_request(numerology, bits, max_evm_db, input_power)
-    return Choice(conditioner_design(numerology, bands), **given)
+    """The choice for a declared power or, with None, for a stream that sets its own level.
+
+    See `condition` for the arguments, `occupancy` for ``lo_offset`` and ``ratio``, and `Choice`.
+    """
+    band = occupancy(numerology, stopband, sample_rate, lo_offset, ratio)
+    given = checked_request(numerology, bits, max_evm_db, input_power, max_symbol_evm_db)
+    given["calibration"] = calibration_of(calibration)
+    return Choice(conditioner_design(band), radio=_named(radio), best_effort=best_effort, **given)
+
+
+def choose_plain(
+    bits: int = 0,
+    radio: Radio | str | None = None,
+    input_power: float | None = None,
+    backoff_db: float = PLAIN_BACKOFF_DB,
+) -> Choice:
+    """The choice for any signal: its power lies ``backoff_db`` below the limit, and is rounded.
+
+    What would pass the limit is turned down smoothly. The figures of the EVM and the leakage
+    mean nothing here.
+    """
+    given = checked_request(_ANY_SIGNAL, bits, -30, input_power, None)
+    design = conditioner_design(occupancy(_ANY_SIGNAL, 96))
+    return Choice(design, radio=_named(radio), plain=True, plain_backoff_db=backoff_db, **given)
 
 
 def checked_request(
-    numerology: Numerology, bits: Any, max_evm_db: Any, input_power: Any
+    numerology: Numerology, bits: Any, max_evm_db: Any, input_power: Any, max_symbol_evm_db: Any
 ) -> dict[str, Any]:
-    """These fields of a `Choice`, each checked by itself."""
-    if input_power is None:
-        input_power = len(numerology.carriers)
+    """The fields of a `Choice` that these give, each checked by itself."""
+    if max_symbol_evm_db is not None:
+        max_symbol_evm_db = _checked_evm("max_symbol_evm_db", max_symbol_evm_db)
+    return {
+        "input_power": checked_power(
+            len(numerology.carriers) if input_power is None else input_power
+        ),
+        "own_level": input_power is None,
+        "max_evm_db": _checked_evm("max_evm_db", max_evm_db),
+        "max_symbol_evm_db": max_symbol_evm_db,
+        "bits": checked_bits(bits),
+    }
+
+
+def checked_power(input_power: Any) -> float:
+    """A mean power that float32 samples can have."""
     power = finite_number("input_power", input_power, positive=True)
-    if not _POWERS[0] <= power <= _POWERS[1]:
+    if not POWERS[0] <= power <= POWERS[1]:
         raise ValueError(f"the input's power is {power:g}: scale it to lie between 1e-30 and 1e30")
-    if not isinstance(max_evm_db, numbers.Real) or not -math.inf < float(max_evm_db) < 0:
-        raise ValueError(f"max_evm_db is {max_evm_db!r}: use a number of dB below 0, such as -30")
-    return {"bits": checked_bits(bits), "max_evm_db": float(max_evm_db), "input_power": power}
+    return power
 
 
-def fit(
-    chunks: Chunks,
-    numerology: Numerology,
-    bits: int = 0,
-    max_evm_db: float = -30,
-    stopband: Any = None,
-) -> Choice:
-    """The choice for a signal that can be read beforehand, in constant memory.
-
-    Its power is measured while it is on, and the noise is planned for its weak symbols too. A
-    dry run then shows what its own peaks cost. If that is too much, as when the load of its
-    symbols varies, the level is lowered. Weak symbols for which the bits do not suffice are a
-    ValueError, which gives the best EVM.
-    """
-    declared = choose(numerology, bits, max_evm_db, stopband)
-    meter = level_meter(numerology)
-    for chunk in chunks():
-        meter.add(chunk)
-    if not meter.samples:
-        return declared
-    first = replace(choose(numerology, bits, max_evm_db, stopband, meter.power), measured=True)
-    if meter.full_to_mean > 1.01:
-        try:
-            first = replace(first, full_to_mean=full_to_mean_of(chunks(), first))
-        except ValueError as refusal:
-            raise ValueError(f"so much of the signal is weak that {refusal}") from None
-
-    # A receiver skips the prefixes. In a short signal, the peaks may happen to miss them too.
-    doubt = min(1 + 20 * math.sqrt(oversampling(numerology) / meter.samples), 1.4)
-    choice = first
-    for attempt in range(_DRY_RUNS):
-        error = doubt * _peak_error(_dry_run(chunks, choice), choice)
-        if _spent_db(error, choice) <= max_evm_db - _SAFETY_DB:
-            return choice
-        # The plan has a margin for chance, of about 0.1 dB, that a known signal does not need.
-        met = choice.design.costs.crest_of(error)
-        shortfall_db = CRESTS_DB[choice.division.crest] - CRESTS_DB[met]
-        lower = _lowered(choice, float(max(shortfall_db - 0.1, 0.05)) * (1 + attempt / 2))
-        if lower is None:
-            break
-        choice = lower
-    return first  # No level meets the bound. This one is the cleanest, and `complaint` tells.
+def _checked_evm(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real) or not -math.inf < float(value) < 0:
+        raise ValueError(f"{name} is {value!r}: use a number of dB below 0, such as -30")
+    return float(value)
 
 
-def full_to_mean_of(chunks: Iterable[Array], choice: Choice) -> float:
-    """A signal's true `Choice.full_to_mean`. It matters only where there is rounding."""
-    if not choice.bits:
-        return 1
-    numerology = choice.design.numerology
-    return full_to_mean_ratio(chunks, numerology, choice.input_power, stretch_len(numerology))
-
-
-def conditioning_stream(choice: Choice, pad_to: int = 0) -> _conditioner.Conditioner:
-    """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
-    padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
-    return choice.design.stream(choice.setting(), padding)
-
-
-def complaint(
-    stream: _conditioner.Conditioner,
-    choice: Choice,
-    final: bool = False,
-    known_full_to_mean: float | None = None,
-) -> str:
-    """What is wrong with the input since the last verdict, or "" if nothing is known to be.
-
-    It waits for enough samples, unless this is the ``final`` call. Without a ``known_full_to_mean``
-    of the whole signal, it cannot tell weak symbols from noisy gaps.
-    """
-    independent = stream.meter.samples / oversampling(choice.design.numerology)
-    if not independent or (independent < _EVIDENCE and not final):
-        return ""
-    power, peak_error = stream.meter.power, _peak_error(stream, choice, final)
-    spent_db = _spent_db(peak_error, choice)
-    load = known_full_to_mean or stream.meter.full_to_mean * choice.input_power / power
-    loaded_db = _spent_db(peak_error, choice, load / choice.full_to_mean)
-    weak = (
-        known_full_to_mean or stream.meter.full_to_mean
-    ) > _FULL_TO_MEAN_TOLERANCE * choice.full_to_mean
-    if not choice.measured:
-        stream.forget()
-    off_db = float(decibels(power / choice.input_power))
-    # A measured power is the mean of a longer signal, which may well begin quietly.
-    too_early = choice.measured and off_db < 0 and not final
-    tolerated_db = (_LOUDER_DB if off_db > 0 else _QUIETER_DB) + choice.excess_db
-    if abs(off_db) > tolerated_db + decibels(1 + 4 / math.sqrt(independent)) and not too_early:
-        result = "the EVM suffers" if off_db > 0 else "the output is weaker than it could be"
-        if off_db < 0 and loaded_db > choice.max_evm_db:
-            result += f", and its EVM is about {loaded_db:.1f} dB"
-        source = "measured at first" if choice.measured else "declared as input_power"
-        return (
-            f"the input's power is {power:.4g}, {abs(off_db):.1f} dB "
-            f"{'above' if off_db > 0 else 'below'} the {choice.input_power:.4g} that was "
-            f"{source}. Full scale is never passed, but {result}"
-        )
-    tolerated = _EVM_TOLERANCE * 10 ** (choice.max_evm_db / 10) + _RARE_PEAK / independent
-    if spent_db > decibels(tolerated):
-        return (
-            f"the input, of power {power:.4g}, has higher peaks than random data: limiting them "
-            f"leaves an EVM of about {spent_db:.0f} dB, not {choice.max_evm_db:g}. Scramble the "
-            "data, or declare a higher input_power"
-        )
-    if weak and choice.bits and loaded_db > max(choice.max_evm_db, spent_db) + _SAFETY_DB:
-        return (
-            "parts of the input are far weaker than the rest, and get the same rounding noise: "
-            f"{'' if known_full_to_mean else 'unless they are only gaps, '}the EVM over all of "
-            f"it is about {loaded_db:.1f} dB, not {choice.max_evm_db:g}. Ask for a lower EVM"
-        )
-    return ""
-
-
-def _lowered(choice: Choice, room_db: float) -> Choice | None:
-    """With so much more room for peaks, or as much of it as the rounding noise allows."""
-    room_db = min(room_db, _MOST_EXCESS_DB - choice.excess_db)
-    while room_db > 0.01:
-        with suppress(ValueError):
-            return replace(choice, excess_db=choice.excess_db + room_db)
-        room_db *= 0.7
-    return None
-
-
-def _dry_run(chunks: Chunks, choice: Choice) -> _conditioner.Conditioner:
-    stream, waste = conditioning_stream(choice), np.empty(1 << 14, np.complex64)
-    for chunk in chunks():
-        while len(chunk):
-            chunk = chunk[stream.work(chunk, waste)[0] :]
-    stream.flush()
-    return stream
-
-
-def _peak_error(stream: _conditioner.Conditioner, choice: Choice, final: bool = True) -> float:
-    """What limiting the peaks has changed, over the signal. An outlying opening is forgiven."""
-    opening, opening_error, rest, rest_error = stream.energies
-    outlier = opening_error > opening * (_OUTLIER + 2 * 10 ** (choice.max_evm_db / 10))
-    forgiven = outlier and (rest > 2 * opening or not final)
-    return (rest_error + opening_error * (not forgiven)) / (opening + rest or 1)
-
-
-def _spent_db(peak_error: float, choice: Choice, noise: float = 1) -> float:
-    """The EVM that goes with that, and with so many times the planned share of ``noise``."""
-    costs = choice.design.costs
-    seen = (costs.evm / costs.error)[costs.crest_of(peak_error)]
-    return float(decibels(seen * peak_error + noise * choice.division.noise_evm))
+def _named(radio: Radio | str | None) -> Radio | None:
+    return None if radio is None or radio == "" else load_radio(radio)

@@ -1,19 +1,20 @@
-"""The part of a conditioner that the numerology and the stop band fix, and what it costs."""
+"""The part of a conditioner that the carriers and the stop band fix, and what it costs."""
 
-from functools import lru_cache
+import math
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from .. import _conditioner
-from ..bands import Bands
 from ..engine.flow import run_whole
-from ..numerology import Numerology
+from ..predistortion import Calibration
+from ..radios import Radio
 from ..values import Array
-from .budget import Division, PeakCosts, divide
+from .budget import Division, PeakCosts
 from .interpolation import interpolation
 from .noise_shaping import shapings
+from .occupancy import Occupancy
 from .pulse import fade_window, pulse_shapes, repairs
-from .rounding import steps_of
 from .weights import carrier_weight
 
 # Until its interleavers have filled, a transmitter such as gr-dtv's sends symbols of zeros, whose
@@ -29,16 +30,26 @@ _LOWEST_CEILING = 2.0  # over the limit
 
 # Over the declared power, for one step. Chance adds more where fewer samples are independent.
 _LOUD, _LOUD_BY_CHANCE = 1.2, 0.35
+_WARY = 0.985  # beside such a step, the limit leaves twice its room and this
+
+Parts = tuple[
+    _conditioner.Interpolators,
+    _conditioner.Pulse,
+    _conditioner.Fader,
+    _conditioner.LevelMeter,
+    _conditioner.Setting,
+    int,
+]
 
 
 class ConditionerDesign:
     """Everything that stays the same while the bits, the EVM and the level change."""
 
-    def __init__(self, numerology: Numerology, bands: Bands) -> None:
-        self.numerology = numerology
-        self.interpolation = found = interpolation(numerology)
-        self.shapings = shapings(numerology, bands)
-        shapes = pulse_shapes(numerology, bands)
+    def __init__(self, band: Occupancy) -> None:
+        self.band = band
+        self.interpolation = found = interpolation(band)
+        self.shapings = shapings(band)
+        shapes = pulse_shapes(band)
         self._parts = (
             _conditioner.Interpolators(
                 found.halfway.taps.tolist(),
@@ -46,46 +57,50 @@ class ConditionerDesign:
                 found.close.tolist(),
                 found.screen,
             ),
-            _conditioner.Pulse(shapes, repairs(shapes.shape[1] // 2, bands, numerology.fft_len)),
-            _conditioner.Fader(fade_window(numerology, bands).tolist()),
+            _conditioner.Pulse(shapes, repairs(shapes.shape[1] // 2, band.bands, band.fft_len)),
+            _conditioner.Fader(fade_window(band).tolist()),
         )
-        self.costs = self._measure_costs()
-
-    def divide(
-        self, bits: int, max_evm_db: float, excess_db: float, full_to_mean: float
-    ) -> Division:
-        """See `budget.divide`."""
-        halfway = self.interpolation.for_bits(bits)
-        return divide(self.costs, self.shapings, bits, max_evm_db, halfway, excess_db, full_to_mean)
 
     def setting(
-        self, gain: float, crest_db: float, limit: float = 1, bits: int = 0, shaping: int = 0
+        self,
+        gain: float,
+        division: Division,
+        search: _conditioner.Search = _conditioner.Search.FINE,
+        converter: Radio | None = None,
+        calibration: Calibration | None = None,
     ) -> _conditioner.Setting:
-        """For an input that ``gain`` puts ``crest_db`` below 1. See conditioner/conditioner.h."""
-        ceiling = max(10 ** ((_CEILING_DB - crest_db) / 20), _LOWEST_CEILING)
-        loud = (_LOUD + _LOUD_BY_CHANCE * oversampling(self.numerology) ** 0.5) / 10 ** (
-            crest_db / 10
-        )
-        rough = self.interpolation.for_bits(bits) is self.interpolation.rough
-        filters = self.shapings.filters[shaping].tolist()
-        return _conditioner.Setting(gain, ceiling, loud, limit, rough, steps_of(bits), filters)
+        """For an input that ``gain`` puts the division's crest below 1. See ``Setting`` in C++."""
+        crest_db, limit = division.crest_db, division.limit
+        filters = self.shapings.filters[division.shaping].tolist()
+        steps = (converter.scale, converter.steps, *converter.step_sizes) if converter else (0,) * 4
+        rounder = _conditioner.Rounder(_conditioner.Steps(*steps), filters)
+        correction = calibration.correction(division.room) if calibration else None
+        ceiling, wary = 1.0, limit
+        if search != _conditioner.Search.NONE:
+            ceiling = max(10 ** ((_CEILING_DB - crest_db) / 20), _LOWEST_CEILING)
+            wary *= _WARY * division.room
+        loud = (_LOUD + _LOUD_BY_CHANCE * self.band.oversampling**0.5) / 10 ** (crest_db / 10)
+        return _conditioner.Setting(gain, ceiling, loud, limit, wary, search, rounder, correction)
 
-    def stream(self, setting: _conditioner.Setting, pad_to: int = 0) -> _conditioner.Conditioner:
-        """A new stream."""
-        meter, opening = level_meter(self.numerology), self.numerology.span(_OPENING_SYMBOLS)
-        return _conditioner.Conditioner(*self._parts, meter, setting, opening, pad_to)
+    def parts(self, setting: _conditioner.Setting) -> Parts:
+        """What a stream is made of."""
+        return *self._parts, level_meter(self.band), setting, self.band.span(_OPENING_SYMBOLS)
 
-    def _measure_costs(self) -> PeakCosts:
-        """Runs noise on the carriers through the stream. No formula knows how peaks interact."""
+    def stream(self, setting: _conditioner.Setting) -> _conditioner.Conditioner:
+        """A new stream that keeps to the setting, whatever its input is."""
+        return _conditioner.Conditioner(*self.parts(setting), 0)
+
+    @cached_property
+    def costs(self) -> PeakCosts:
+        """Found by running noise through the stream. No formula knows how peaks interact."""
         from scipy import fft
 
-        noise, spectrum = gaussian_signal(self.numerology)
-        weight = carrier_weight(self.numerology, len(noise)).astype(np.float32)
+        noise, spectrum = gaussian_signal(self.band)
+        weight = carrier_weight(self.band, len(noise)).astype(np.float32)
         rows = []
         for crest_db in _TRIAL_CRESTS_DB:
             gain = 10 ** (-crest_db / 20)
-
-            stream = self.stream(self.setting(gain, crest_db))
+            stream = self.stream(self.setting(gain, Division(crest_db)))
             output = fft.fft(run_whole(stream, noise)[0], norm="forward") / np.float32(gain)
             kept = np.vdot(spectrum, output).real
             evm = weight @ abs(output - kept * spectrum) ** 2 / kept**2
@@ -96,30 +111,24 @@ class ConditionerDesign:
 conditioner_design = lru_cache(maxsize=8)(ConditionerDesign)
 
 
-def oversampling(numerology: Numerology) -> int:
-    """The samples for each independent one, rounded."""
-    return round(numerology.fft_len / len(numerology.carriers))
-
-
-def level_meter(numerology: Numerology) -> _conditioner.LevelMeter:
+def level_meter(band: Occupancy) -> _conditioner.LevelMeter:
     """Measures the mean power of a signal while it is on."""
-    return _conditioner.LevelMeter(stretch_len(numerology))
+    return _conditioner.LevelMeter(stretch_len(band))
 
 
-def stretch_len(numerology: Numerology) -> int:
+def stretch_len(band: Occupancy) -> int:
     """Enough samples for their power to be steady."""
-    return 32 * max(oversampling(numerology), 2)
+    return 32 * max(band.oversampling, 2)
 
 
-def gaussian_signal(numerology: Numerology) -> tuple[Array, Array]:
+def gaussian_signal(band: Occupancy) -> tuple[Array, Array]:
     """One period of noise of unit power that fills the carriers' bins, and its spectrum."""
     from scipy import fft
 
-    fft_len = numerology.fft_len
-    length = min(_TRIAL_LENGTHS[0] * oversampling(numerology), _TRIAL_LENGTHS[1])
-    fine = fft.next_fast_len(length // fft_len)
-    bins = np.add.outer(np.rint(numerology.frequencies * fine).astype(int), np.arange(fine))
-    spectrum = np.zeros(fine * fft_len, np.complex64)
-    turns = np.random.default_rng(0).random(bins.shape, np.float32)
-    spectrum[(bins - fine // 2) % len(spectrum)] = np.exp(2j * np.pi * turns) / np.sqrt(bins.size)
+    length = min(_TRIAL_LENGTHS[0] * band.oversampling, _TRIAL_LENGTHS[1])
+    size = fft.next_fast_len(max(length, 2 * math.ceil(band.fft_len)))
+    bins = np.flatnonzero(band.distance(fft.fftfreq(size) * band.fft_len) <= 0.5)
+    spectrum = np.zeros(size, np.complex64)
+    turns = np.random.default_rng(0).random(len(bins), np.float32)
+    spectrum[bins] = np.exp(2j * np.pi * turns) / np.sqrt(len(bins))
     return fft.ifft(spectrum, norm="forward"), spectrum

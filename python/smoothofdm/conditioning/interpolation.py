@@ -1,12 +1,13 @@
 """The filters that find the envelope between samples, as the radio's own filter will."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..bands import folded
-from ..numerology import Numerology
+from ..radios import Radio
 from ..values import Array
+from .occupancy import Occupancy
 from .weights import carrier_weight, kaiser
 
 PHASES = 8
@@ -37,16 +38,16 @@ class Interpolation:
     close: Array
     screen: float
 
-    def for_bits(self, bits: int) -> Halfway:
+    def for_converter(self, converter: Radio | None) -> Halfway:
         """The rough filter serves where its error is lost in the room left for rounding noise."""
-        hidden = 0 < bits <= _ROUGH_BITS and self.rough.error < _ROUGH_ERROR
+        hidden = converter and converter.bits <= _ROUGH_BITS and self.rough.error < _ROUGH_ERROR
         return self.rough if hidden else self.halfway
 
 
-def interpolation(numerology: Numerology) -> Interpolation:
+def interpolation(band: Occupancy) -> Interpolation:
     """The least-squares filters for plain OFDM on these carriers, sidelobes and all."""
-    size = max(2 * numerology.fft_len, 4096)
-    density = carrier_weight(numerology, size).clip(0)
+    size = max(2 * math.ceil(band.fft_len), 4096)
+    density = carrier_weight(band, size).clip(0)
     # The filter is real, so both signs of a frequency share a bin.
     bins = np.rint(abs(np.fft.fftfreq(size, 1)) * 2 * _BINS).astype(int)
     weight = np.sqrt(np.bincount(bins, density) / density.sum())
@@ -62,6 +63,6 @@ def interpolation(numerology: Numerology) -> Interpolation:
     close = np.sinc(distances) * kaiser(distances / 6, 9)
 
     # No signal of this bandwidth falls faster than a cosine from its highest peak.
-    width = np.ptp(folded(numerology.frequencies, numerology.fft_len)) / numerology.fft_len
+    width = np.ptp(band.extent) / band.fft_len
     screen = min(np.cos(np.pi * width / 4), _HIGHEST_SCREEN)
     return Interpolation(fitted(_REACH), fitted(_ROUGH_REACH), close, float(screen))

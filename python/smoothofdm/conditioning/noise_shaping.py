@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..bands import Bands
-from ..numerology import Numerology
 from ..values import Array
+from .occupancy import Occupancy
 from .weights import band_correlation, carrier_correlation, toeplitz
 
 TAPS = 32
@@ -29,14 +28,14 @@ class Shapings:
     in_stopband: Array
 
 
-def shapings(numerology: Numerology, bands: Bands) -> Shapings:
+def shapings(band: Occupancy) -> Shapings:
     """The best filter for a weight over frequency is that weight's prediction error filter.
 
     The stop band weighs 1, and the carriers less and less.
     """
     lags = np.arange(TAPS + 1)
-    stopped = band_correlation(bands, numerology.fft_len, lags)
-    carried = carrier_correlation(numerology, lags)
+    stopped = band_correlation(band.bands, band.fft_len, lags)
+    carried = carrier_correlation(band, len(lags))
     white = 1.0 * (lags == 0)
     passed = _BETWEEN * (white - stopped) + (1 - _BETWEEN) * carried
     weights = np.vstack([white, stopped + np.outer(_CARRIER_WEIGHTS, passed)])

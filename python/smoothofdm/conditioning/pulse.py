@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..bands import Bands, carrier_distance, runs_of
-from ..numerology import Numerology
+from ..bands import Bands, runs_of
 from ..values import Array
 from .interpolation import PHASES
+from .occupancy import Occupancy
 from .weights import band_correlation, kaiser, toeplitz
 
 _BETA = 11  # the pulse's window, which is 110 dB down in the stop band
@@ -24,15 +24,15 @@ _FADE_LOBE = 4.3  # its spectrum ends _FADE_LOBE / length cycles a sample from D
 _FADE_LENGTHS = (64, 1024)
 
 
-def pulse_shapes(numerology: Numerology, bands: Bands) -> Array:
+def pulse_shapes(band: Occupancy) -> Array:
     """A pulse of height 1 at each phase: see ``Pulse`` in conditioner/pulse.h.
 
     It is the ideal filter for the carriers and a little beyond, under Kaiser's window. Where a
     stop band is near, its slope takes some of the carriers' band instead of growing long.
     """
-    fft_len, carriers = numerology.fft_len, len(numerology.carriers)
-    grid = (np.arange(8 * fft_len) + 0.5) / 8 - fft_len / 2
-    distance, clearance = carrier_distance(grid, numerology), _clearance(grid, bands, fft_len)
+    fft_len, carriers = band.fft_len, band.carriers
+    grid = (np.arange(int(8 * fft_len)) + 0.5) / 8 - fft_len / 2
+    distance, clearance = band.distance(grid), _clearance(grid, band.bands, fft_len)
     near = distance <= 0.5 + _SPARE_BAND * carriers
     reach = int(np.clip(_SLOPE * fft_len / (_WIDEST_SLOPE * carriers), *_REACHES)) // 2 * 2
     while True:
@@ -49,7 +49,7 @@ def pulse_shapes(numerology: Numerology, bands: Bands) -> Array:
     return shapes / shapes[0, reach - 1]
 
 
-def repairs(reach: int, bands: Bands, fft_len: int) -> Array:
+def repairs(reach: int, bands: Bands, fft_len: float) -> Array:
     """Least-squares stand-ins for a pulse's tail, where silence cuts it off.
 
     Each matrix takes the tail to the samples before the cut that come nearest to it in the stop
@@ -62,14 +62,13 @@ def repairs(reach: int, bands: Bands, fft_len: int) -> Array:
     return np.array([np.linalg.solve(own + ridge * np.eye(rows), cross) for ridge in _RIDGES])
 
 
-def fade_window(numerology: Numerology, bands: Bands) -> Array:
+def fade_window(band: Occupancy) -> Array:
     """A change of gain in this shape spreads the carriers no further than the stop band."""
-    gap = carrier_distance(np.ravel(bands), numerology).min()
-    length = np.clip(_FADE_LOBE * numerology.fft_len / gap, *_FADE_LENGTHS)
+    length = np.clip(_FADE_LOBE * band.fft_len / band.gap, *_FADE_LENGTHS)
     return np.kaiser(int(length) // 2 * 2 + 1, _FADE_BETA)
 
 
-def _clearance(grid: Array, bands: Bands, fft_len: int) -> Array:
+def _clearance(grid: Array, bands: Bands, fft_len: float) -> Array:
     """The distance to the stop band or to half the rate, where a pulse has no one envelope."""
     nearest = fft_len / 2 - abs(grid)
     for low, high in bands:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..numerology import Numerology
 from ..values import Array
+from .occupancy import Occupancy
 
 # Over the power while the signal is on: the tops of the classes of quiet stretches, and a glitch.
 _QUIET = 2.0 ** np.arange(-26, -4, 3)
@@ -17,7 +17,7 @@ _STRETCHES_AT_ONCE = 1024
 
 
 def full_to_mean_ratio(
-    chunks: Iterable[Array], numerology: Numerology, power: float, stretch_len: int
+    chunks: Iterable[Array], band: Occupancy, power: float, stretch_len: int
 ) -> float:
     """``power``, that of the strong symbols, over the mean power of all symbols. At least 1.
 
@@ -26,7 +26,7 @@ def full_to_mean_ratio(
     and tones do. A few carriers are too alike for that test. They show by being so at the longer
     lag too, with a phase that varies, where a tone's stays. Zeros never count.
     """
-    lags = numerology.fft_len, numerology.fft_len + max(numerology.prefixes) + stretch_len
+    lags = round(band.fft_len), band.span(1) + stretch_len
     loud = len(_QUIET)
     energies, counts, chance, pairs = np.zeros((4, loud + 2))
     repeats = np.zeros((2, loud + 2), complex)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...bands import Bands, clear_bands
-from ...conditioning.choice import choose, conditioning_stream
-from ...conditioning.design import gaussian_signal, oversampling
+from ...conditioning.choice import choose
+from ...conditioning.design import gaussian_signal
+from ...conditioning.occupancy import Occupancy
 from ...conditioning.rounding import checked_bits
 from ...engine.flow import run_whole
 from ...numerology import Numerology
@@ -63,11 +64,12 @@ def _added(
     backoff_db: float | None,
 ) -> Spectrum:
     """The part of the output that is not the input times a gain, over the part that is."""
-    sent = gaussian_signal(numerology)[0][:_SAMPLES]
-    segment = min(_SEGMENTS[0] * oversampling(numerology), _SEGMENTS[1])
+    band = Occupancy(numerology)
+    sent = gaussian_signal(band)[0][:_SAMPLES]
+    segment = min(_SEGMENTS[0] * band.oversampling, _SEGMENTS[1])
     if max_evm_db is not None:
         choice = choose(numerology, bits, max_evm_db, bands, input_power=1)
-        output = run_whole(conditioning_stream(choice), sent)[0]
+        output = run_whole(choice.design.stream(choice.setting()), sent)[0]
     else:
         output = quantize(sent, bits) if bits else sent
     if backoff_db is not None:
