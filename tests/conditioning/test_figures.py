@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.conditioning.choice import choose
+from gnuradio.smoothofdm.conditioning import choose
 from scipy.signal import resample
 from support import qam, random_numerology
 

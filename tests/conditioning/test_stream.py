@@ -5,7 +5,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels
-from gnuradio.smoothofdm.conditioning.choice import choose, conditioning_stream, fit
+from gnuradio.smoothofdm.conditioning import choose, conditioning_stream, fit
 from support import qam
 
 NUMEROLOGY = so.Numerology(128, 32, np.r_[-40:0, 1:41])
@@ -67,7 +67,7 @@ def test_a_burst_owes_nothing_to_the_one_before(length):
 def test_rounding_is_error_feedback(stopband):
     """Undoing the filter in float64 leaves errors within half a step."""
 
-    choice = choose(NUMEROLOGY, 8, -30, stopband)
+    choice = choose(NUMEROLOGY, 8, -30, stopband, input_power=80)
     quiet = SMOOTH[:8000] / 3  # no peak reaches the limit
     noise = (whole(conditioning_stream(choice), quiet) - choice.gain * quiet.astype(complex)) * 127
     taps = choice.design.shapings.filters[choice.division.shaping, -1]

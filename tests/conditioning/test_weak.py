@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.conditioning.choice import fit
+from gnuradio.smoothofdm.conditioning import fit
 from scipy.signal import firwin, lfilter
 from support import WIFI, qam
 

@@ -1,14 +1,17 @@
 """The last block before a radio."""
 
 import threading
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gnuradio import gr
 
 from .. import _kernels
-from ..conditioning.choice import Choice, checked_request, choose, complaint, conditioning_stream
+from ..conditioning import Choice, choose, conditioning_stream
+from ..conditioning.choice import checked_request
 from ..numerology import Numerology
+from ..predistortion import calibration_of
+from ..radios import Radio
 from ..runtime.framer import Framing
 from ..runtime.stream_block import StreamBlock
 
@@ -22,11 +25,12 @@ class conditioner(StreamBlock, gr.basic_block):
         bits: The converter's. 0 does not round.
         max_evm_db: The most error that this block may add on the carriers.
         stopband: As for `Optimal`.
-        input_power: The mean power while the signal is on. None is the number of carriers,
-            which suits data of unit power.
+        input_power: The power of the fullest symbols, which fixes the gain. With None the block
+            sets the level itself.
         len_tag_key: The tag that holds a burst's length, if any. A burst may also run from
             ``tx_sob`` to ``tx_eob``. Each is sent whole, without waiting for the next.
         pad_to: Pad each burst with zeros to a multiple of so many samples.
+        max_symbol_evm_db, sample_rate, radio, calibration: As for `condition`.
     """
 
     def __init__(
@@ -38,19 +42,31 @@ class conditioner(StreamBlock, gr.basic_block):
         input_power: float | None = None,
         len_tag_key: str = "",
         pad_to: int = 0,
+        max_symbol_evm_db: float | None = None,
+        sample_rate: float | None = None,
+        radio: Radio | str | None = None,
+        calibration: Any = None,
     ) -> None:
         self.numerology = numerology
-        self._choice = self._in_force = choose(numerology, bits, max_evm_db, stopband, input_power)
-        self._asked = checked_request(numerology, bits, max_evm_db, input_power)
+        self._asked: dict[str, Any] = {
+            "bits": bits,
+            "max_evm_db": max_evm_db,
+            "input_power": input_power,
+            "max_symbol_evm_db": max_symbol_evm_db,
+            "calibration": calibration_of(calibration),
+        }
+        self._choose = partial(
+            choose, numerology, stopband=stopband, sample_rate=sample_rate, radio=radio
+        )
+        self._choice = self._requested = self._choose(**self._asked)
         self._asking = threading.Lock()
         self._conditioner = conditioning_stream(self._choice, pad_to)
-        self._told: Choice | None = None
         framing = Framing(len_tag_key=len_tag_key, flags=True)
         super().__init__("conditioner", self._conditioner, framing)
 
     def choice(self) -> Choice:
         """The gain, the back-off and the figures to expect, for the last request accepted."""
-        return self._choice
+        return self._conditioner.choice if self._choice is self._requested else self._choice
 
     def set_bits(self, bits: int) -> bool:
         """Change the converter. See `set_max_evm_db`."""
@@ -59,6 +75,14 @@ class conditioner(StreamBlock, gr.basic_block):
     def set_input_power(self, input_power: float | None) -> bool:
         """Change the declared power. See `set_max_evm_db`."""
         return self._ask(input_power=input_power)
+
+    def set_max_symbol_evm_db(self, max_symbol_evm_db: float | None) -> bool:
+        """Change the bound on single symbols. See `set_max_evm_db`."""
+        return self._ask(max_symbol_evm_db=max_symbol_evm_db)
+
+    def set_calibration(self, calibration: Any) -> bool:
+        """Change the calibration, or remove it with None. See `set_max_evm_db`."""
+        return self._ask(calibration=calibration)
 
     def set_max_evm_db(self, max_evm_db: float) -> bool:
         """Change the bound at once or, within a burst, at the next. The gain glides.
@@ -73,18 +97,19 @@ class conditioner(StreamBlock, gr.basic_block):
 
     def between_bursts(self) -> None:
         choice = self._choice
-        if choice is not self._in_force:
-            self._conditioner.change(choice.setting())
-            self._in_force = choice
-        if choice is not self._told:
-            self._told = choice
-            self.log.info(str(choice))
+        if choice is not self._requested:
+            self._conditioner.request(choice)
+            self._requested = choice
 
     def _ask(self, **change: Any) -> bool:
         with self._asking:
             try:
-                self._asked = checked_request(self.numerology, **{**self._asked, **change})
-                wanted = replace(self._choice, **self._asked)
+                asked = {**self._asked, **change}
+                calibration = calibration_of(asked.pop("calibration"))
+                checked_request(self.numerology, **asked)
+                self._asked.update(asked)
+                wanted = self._choose(**asked, calibration=calibration)
+                self._asked["calibration"] = calibration
             except ValueError as error:
                 self.log.error(f"keeping the setting: {error}")
                 return False
@@ -101,5 +126,5 @@ class conditioner(StreamBlock, gr.basic_block):
         self._judge(final=True)
 
     def _judge(self, final: bool) -> None:
-        if fault := complaint(self._conditioner, self._in_force, final):
-            self.warn_once("input", fault)
+        for note in self._conditioner.notes(final):
+            (self.log.warn if note.warning else self.log.info)(note.text)

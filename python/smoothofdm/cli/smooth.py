@@ -7,8 +7,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from .. import conditioning
 from ..analysis.predicting.conformance import within_window_evm
-from ..conditioning import choice as conditioning
 from ..engine.reporter import Note
 from ..masks import MASKS, EmissionMask, load_mask
 from ..numerology import Numerology

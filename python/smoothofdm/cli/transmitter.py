@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _kernels, engine
+from .. import _kernels, conditioning, engine
 from ..analysis import Spectrum, welch_spectrum
 from ..bands import Bands, clear_bands, folded
-from ..conditioning import choice as conditioning
 from ..engine.flow import flow, run_whole
 from ..engine.reporter import UNTOUCHED, Note, Reporter
 from ..identify.carriers import name_strays

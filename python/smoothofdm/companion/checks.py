@@ -15,7 +15,7 @@ from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
-from ..conditioning.choice import MAX_PAD, choose
+from ..conditioning import MAX_PAD, choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
 from ..values import finite_number, whole_number
@@ -59,7 +59,8 @@ def _scheme(given: Any) -> None:
 
 
 def _conditioner(given: Any) -> None:
-    choose(given.numerology, given.bits, given.max_evm_db, given.stopband, given.input_power)
+    names = "bits max_evm_db stopband input_power max_symbol_evm_db sample_rate radio calibration"
+    choose(given.numerology, **{name: getattr(given, name) for name in names.split()})
     whole_number("pad_to", given.pad_to, 0, MAX_PAD)
 
 

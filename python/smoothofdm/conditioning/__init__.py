@@ -1,1 +1,23 @@
 """The conditioner's design: crest factor reduction, noise shaping, the level and the EVM."""
+
+from .arrays import condition
+from .choice import Choice, choose, choose_plain
+from .fitting import fit, fitted
+from .occupancy import Occupancy, occupancy
+from .stream import MAX_PAD, ConditionerStream, complaint, conditioning_stream, peaks_stream
+
+__all__ = [
+    "MAX_PAD",
+    "Choice",
+    "ConditionerStream",
+    "Occupancy",
+    "choose",
+    "choose_plain",
+    "complaint",
+    "condition",
+    "conditioning_stream",
+    "fit",
+    "fitted",
+    "occupancy",
+    "peaks_stream",
+]
