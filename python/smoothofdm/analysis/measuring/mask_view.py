@@ -17,11 +17,10 @@ class MaskView:
 
     Args:
         seen: The share of it, from 0 to 1, that lies within half the sample rate.
-        estimated: Whether some lies past the trusted part of that band, and is taken to stay at
-            the last trusted level.
+        estimated: Whether some lies past the trusted part of that band, and is estimated.
         oversample: How many times the present sample rate would show it all.
         rate: That sample rate, if the present one is known.
-        blind: Whether there is no trusted level outside the carriers to estimate the rest from.
+        blind: Whether too little is in view to estimate the rest from.
     """
 
     what: str
@@ -46,11 +45,10 @@ class MaskView:
             return f"all of {self.what} is in view"
         if self.blind:
             return (
-                f"at this rate nothing of {self.what} is in trusted view, so there is no figure: "
-                f"oversample to {self.need}"
+                f"at this rate too little of {self.what} is in trusted view, so there is no "
+                f"figure: oversample to {self.need}"
             )
         return (
             f"{math.ceil(100 * self.seen)}% of {self.what} is in view. The outer fifth of the band "
-            "and what lies beyond are estimated to stay at the last trusted level; "
-            f"{self.need} would show it all"
+            f"and what lies beyond are estimated; {self.need} would show it all"
         )

@@ -21,8 +21,10 @@ from ...masks import AclrLimit, EmissionMask, channel_band, load_mask
 from ...numerology import Numerology
 from ...values import Array, decibels, settle
 from .mask_view import MaskView, OutOfView
+from .skirt import Skirt
 
 _BESIDE = 1e-6  # carrier spacings from a mask's corner, which may be a step
+_LEAST_SEEN = 0.09  # of an adjacent channel, for its estimate to hold; LTE shows a tenth or more
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +32,14 @@ class Spectrum:
     """Power in equal bins across the sample rate, from the lowest frequency up.
 
     Frequencies are in carrier spacings from the signal's DC, and figures in dB; higher is cleaner.
-    An ACLR or a margin takes what lies past the `trusted` band to stay at the last level within
-    it, or at what the rest of the view shows if that is higher.
+    Past the `trusted` band an ACLR follows the `Skirt`. A mask's margin takes the spectrum to stay
+    at the last level within that band, or at what the rest of the view shows if that is higher.
 
     Args:
         span: The sample rate in carrier spacings. 0 stands for the numerology's FFT length.
         centre: How far the signal's DC lies above that of the samples.
         resolution: The noise bandwidth of one bin, in carrier spacings; 0 for an exact spectrum.
+        noise: The power a bin of steady noise at the ends of the trusted band, at most.
     """
 
     numerology: Numerology
@@ -44,6 +47,7 @@ class Spectrum:
     span: float = 0
     centre: float = 0
     resolution: float = 0
+    noise: float = 0
 
     def __post_init__(self) -> None:
         settle(self, span=self.span or self.numerology.fft_len)
@@ -173,6 +177,8 @@ class Spectrum:
             rate = _rounded_up(factor * self.span / self.numerology.in_carriers(1))
         seen = np.mean((self.view[0] <= places) & (places <= self.view[1]))
         estimated = any(map(len, unseen))
+        if channel == 1 and not isinstance(mask, EmissionMask):
+            blind = blind or bool(seen < _LEAST_SEEN)
         return MaskView(
             what, math.floor(seen * 1000) / 1000, estimated, _rounded_up(factor), rate, blind
         )
@@ -183,7 +189,7 @@ class Spectrum:
     def _last_levels(self) -> tuple[float, float]:
         """The power a bin that is taken to go on below and above the trusted band.
 
-        NaN where the carriers leave no room in that band to read it.
+        NaN where the channel leaves no room in that band to read it.
         """
         numerology, levels = self.numerology, []
         for sign, carrier, trusted, end in zip(
@@ -191,8 +197,7 @@ class Spectrum:
         ):
             last, clear = sign * trusted, sign * carrier + 1
             channel = sign * numerology.channel_centre + (numerology.channel_edge or -math.inf)
-            first = max(min(last - LAST_STRETCH * self.span, last - 1), clear)
-            first = max(first, channel) if channel <= last - 1 else first
+            first = max(min(last - LAST_STRETCH * self.span, last - 1), clear, channel)
             if first > last - 1:
                 levels.append(math.nan)
             else:
@@ -201,16 +206,22 @@ class Spectrum:
 
     def _ratio(self, low: float, high: float) -> float:
         """The own channel's power over that in a band, with its part past the trusted band."""
-        total = self._power(*np.clip((low, high), *self.trusted))
-        bins = len(self.power) / self.span
-        outside = (-math.inf, self.trusted[0]), (self.trusted[1], math.inf)
-        for side, level in zip(outside, self._last_levels, strict=True):
-            start, end = np.clip((low, high), *side)
-            if start < end:
-                shown = np.ptp(np.clip((start, end), *self.view))
-                total += max(self._power(start, end), level * bins * shown)
-                total += level * bins * (end - start - shown)
-        return float(decibels(self._power(*channel_band(self.numerology, 0))) - decibels(total))
+        own, total = channel_band(self.numerology, 0), self._power(low, high)
+        if low < self.trusted[0]:
+            total += self._skirt(-1).unseen(-high, -low)
+        elif high > self.trusted[1]:
+            total += self._skirt(1).unseen(low, high)
+        return float(decibels(self._power(*own)) - decibels(total))
+
+    def _skirt(self, sign: int) -> Skirt:
+        numerology, bins = self.numerology, len(self.power) / self.span
+        frequencies = sign * self.frequencies[::sign]
+        lowest, highest = sorted(sign * np.array(channel_band(numerology, 0)))
+        edge = max(sign * numerology.channel_centre + (numerology.channel_edge or 0), highest + 1)
+        trusted, end = (sign * band[sign > 0] for band in (self.trusted, self.view))
+        outside = frequencies > highest
+        shown = frequencies[outside], bins * self.power[::sign][outside]
+        return Skirt(*shown, (lowest, highest), edge, trusted, end, bins * self.noise)
 
     def _power(self, low: float, high: float) -> float:
         return float(self.power @ self.coverage(((low, high),)))

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...bands import TRUSTED_SHARE
 from ...numerology import Numerology
 from ...values import Array
 from .spectrum import Spectrum
@@ -12,6 +13,8 @@ from .spectrum import Spectrum
 _BINS_PER_CARRIER = 8
 KAISER_BETA = 20  # its sidelobes lie below the rounding of float32
 _SAMPLES_AT_ONCE = 1 << 19
+_OPENING = 1 << 17
+_QUIET_SHARE = 0.15
 
 
 class Welch:
@@ -49,11 +52,14 @@ class Welch:
         self.segments = 0
         self._sum = np.zeros(self.segment_len)
         self._rest: Array = np.zeros(0, np.complex64)
+        self._opening = self._rest
 
     def add(self, samples: ArrayLike) -> None:
         """Take samples that follow on from the last."""
         from scipy import fft
 
+        if room := _OPENING - len(self._opening):
+            self._opening = np.concatenate([self._opening, np.asarray(samples)[:room]])
         samples = np.concatenate([self._rest, samples]) if len(self._rest) else np.asarray(samples)
         count = max((len(samples) - self.segment_len) // self._step + 1, 0)
         at_once = max(_SAMPLES_AT_ONCE // self.segment_len, 1)
@@ -70,7 +76,27 @@ class Welch:
         if not self.segments:
             raise ValueError(f"too few samples for a spectrum: give at least {self.segment_len}")
         power = np.fft.fftshift(self._sum) / self.segments
-        return Spectrum(self._numerology, power, self._span, resolution=self._resolution)
+        return Spectrum(self._numerology, power, self._span, 0, self._resolution, self._noise())
+
+    def _noise(self) -> float:
+        """A bound on the steady noise at the ends of the trusted band, as the power a bin.
+
+        Sidelobes come as clicks at the joins. A short window that lies between two joins shows
+        only noise, so the quietest windows tell how much there is.
+        """
+        trusted = TRUSTED_SHARE * self._span / 2
+        lobe = min((trusted - max(np.abs(self._numerology.extent))) / 1.2, self._span / 20 + 13)
+        if lobe < 8:  # no window that fits in a symbol could keep the carriers out
+            return 0
+        length = round(KAISER_BETA / 3 * self._span / lobe)
+        if len(self._opening) < 20 * length:
+            return 0
+        window = np.kaiser(length, KAISER_BETA)
+        turns = np.outer(np.arange(length), [-1, 1]) * (trusted - lobe / 5) / self._span
+        every = np.lib.stride_tricks.sliding_window_view(self._opening, length)[:: length // 4 + 1]
+        powers = abs(every @ (window[:, None] * np.exp(2j * np.pi * turns))) ** 2
+        mean = np.quantile(powers, _QUIET_SHARE) / -np.log(1 - _QUIET_SHARE)
+        return float(1.3 * mean / (window @ window) / self.segment_len)  # 1.3 allows for chance
 
 
 @lru_cache(4)
