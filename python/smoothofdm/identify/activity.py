@@ -7,14 +7,14 @@ from ..values import Array
 
 QUIET = 5e-3
 """The share of the signal's power below which it counts as off."""
-_BLOCK = 256
+BLOCK = 256
 
 
 def block_powers(samples: Array) -> Array:
     """The mean power of each short block of samples. A NaN or an infinity counts as zero."""
     powers = abs(samples).astype(float) ** 2
     powers[~np.isfinite(powers)] = 0
-    return np.add.reduceat(powers, np.arange(0, len(samples), _BLOCK)) / _BLOCK
+    return np.add.reduceat(powers, np.arange(0, len(samples), BLOCK)) / BLOCK
 
 
 def level(powers: Array) -> float:
@@ -26,15 +26,20 @@ def level(powers: Array) -> float:
     return float(np.median(sounding[sounding > 0.02 * top]))
 
 
-def without_gaps(samples: Array) -> Array:
-    """The samples at a power of 1, with long gaps shortened and what is no signal set to zero."""
+def normalised(samples: Array) -> Array:
+    """The samples at a power of 1 while they are on, with what is no signal set to zero."""
     with np.errstate(all="ignore"):
-        powers = block_powers(samples) if len(samples) else np.zeros(0)
-        if not (power := level(powers)):
-            return np.zeros(0, np.complex64)
-        kept = ndimage.binary_dilation(powers > QUIET * power)
-        scaled = samples[np.repeat(kept, _BLOCK)[: len(samples)]] / np.sqrt(power)
+        scaled = samples / np.sqrt(level(block_powers(samples)))
         return np.where(abs(scaled) < 100, scaled, 0).astype(np.complex64)
+
+
+def without_gaps(samples: Array) -> Array:
+    """The `normalised` samples, with long gaps shortened."""
+    if not len(samples):
+        return np.zeros(0, np.complex64)
+    samples = normalised(samples)
+    kept = ndimage.binary_dilation(block_powers(samples) > QUIET)
+    return samples[np.repeat(kept, BLOCK)[: len(samples)]]
 
 
 def is_on(samples: Array, span: int) -> Array:

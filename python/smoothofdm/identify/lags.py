@@ -1,6 +1,7 @@
 """The lags that could be a signal's FFT length."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, spatial
@@ -10,43 +11,81 @@ from ..values import Array
 from .repeats import sharpness
 
 SHORTEST = 8
-_USUAL = sorted({factor << power for factor in (2, 3) for power in range(3, 17)})
+CLOCK_ERROR = 1.5e-4
+"""The most by which a receiver's clock is taken to be wrong."""
+USUAL_LAGS = sorted({factor << power for factor in (2, 3) for power in range(3, 17)})
+_BUMP, _PEAK = 2.5, 4.2  # over the median: enough for a usual lag, and for any
 _MOST_PEAKS = 40
 _COMPARED = 1 << 14
 _FEW_SYMBOLS = 100  # with fewer, a short prefix can be lost in the autocorrelation's noise
 
 
-def candidate_lags(samples: Array) -> Iterator[int]:
-    """The lags worth trying, the cheapest and likeliest first.
+class Autocorrelation:
+    """That of samples at a power of 1, and the lags that it suggests."""
 
-    Pilots and repeated packets make higher peaks in the autocorrelation than the prefix does, so
-    its peaks are taken from the shortest lag up.
-    """
-    longest = min(len(samples) // 3, MAX_FFT_LEN)
-    if longest < SHORTEST:
-        return
-    spectrum = fft.fft(samples - samples.mean(), fft.next_fast_len(len(samples) + longest))
-    correlation = abs(fft.ifft(abs(spectrum) ** 2))[: longest + 1]
-    heights = _over_surroundings(correlation)
-    # A narrow signal has wide peaks, whose tops are not quite at the FFT length.
-    lobe = int(np.argmax(correlation < 0.7 * correlation[0]))
+    def __init__(self, samples: Array) -> None:
+        self._samples = samples
+        self._longest = longest = min(len(samples) // 3, MAX_FFT_LEN)
+        spectrum = fft.fft(samples - samples.mean(), fft.next_fast_len(len(samples) + longest))
+        self._correlation = abs(fft.ifft(spectrum.real**2 + spectrum.imag**2)[: longest + 1])
+        self._heights = _over_surroundings(self._correlation)
+        # A narrow signal has wide peaks, whose tops are not quite at the FFT length.
+        self._lobe = int(np.argmax(self._correlation < 0.7 * self._correlation[0]))
+        self._usual = [lag for lag in USUAL_LAGS if lag <= longest]
 
-    usual = [lag for lag in _USUAL if lag <= longest]
-    edges = np.unique(np.geomspace(SHORTEST, longest, 2000).astype(int))
-    tops = np.r_[False, np.diff(heights) > 0] & np.r_[np.diff(heights) <= 0, True]
-    peaks = np.array(
-        [
-            edge + part.argmax()
-            for edge, part in zip(edges, np.split(heights * tops, edges)[1:], strict=True)
-            if part.max() > 4.2
-        ],
-        int,
-    )
-    yield from (lag for lag in usual if heights[lag] > 2.5)
-    yield from (lag for lag in _look_alikes(samples[:_COMPARED]) if lag <= longest)
-    for lag in peaks[:_MOST_PEAKS].tolist():
-        yield _sharpened(samples[: 16 * lag + 4096], lag, min(lobe // 2, lag // 16))
-    yield from (lag for lag in usual if heights[lag] <= 2.5 and lag * _FEW_SYMBOLS > len(samples))
+    @cached_property
+    def cycle(self) -> float:
+        """After how many samples the same ones come again, as from a file in a loop."""
+        whole = self._correlation / (1 - np.arange(self._longest + 1) / len(self._samples))
+        past = int(np.argmax(whole < 0.3 * whole[0]))
+        top = whole[past:].max()
+        if not past or top < 0.4 * whole[0]:
+            return np.inf
+        return past + float(np.argmax(whole[past:] > 0.8 * top))
+
+    def usual_lags(self) -> list[int]:
+        """The usual FFT lengths that stand out, as a poor clock leaves them, the highest first."""
+        tops = []
+        for lag in self._usual:
+            first = lag - int(lag * CLOCK_ERROR)
+            top = first + int(self._heights[first : 2 * lag - first + 1].argmax())
+            tops.append(top if self._heights[top] > _PEAK else lag)
+        tops.sort(key=lambda lag: -self._heights[lag])
+        return [lag for lag in tops if self._heights[lag] > _BUMP]
+
+    def likely_lags(self) -> Iterator[int]:
+        """Those, then the other peaks.
+
+        Pilots and repeated packets make higher peaks than the prefix does, so the peaks are taken
+        from the shortest lag up.
+        """
+        yield from self.usual_lags()
+        if self.cycle < _COMPARED:  # one cycle has too few prefixes to make a peak
+            cycle = int(self.cycle)
+            yield from (lag for lag in self._usual if cycle / 1.5 <= lag < cycle)
+        yield from (lag for lag in self._peaks if lag < self.cycle)
+
+    def possible_lags(self) -> Iterator[int]:
+        """The lags at which a strong signal might repeat, the cheapest and likeliest first."""
+        samples, heights = self._samples, self._heights
+        yield from (lag for lag in self._usual if heights[lag] > _BUMP)
+        alike = _look_alikes(samples[: int(min(self.cycle, _COMPARED))])
+        if self.cycle < _COMPARED:  # the cycle may have been cut within the symbol
+            alike += [int(self.cycle) - lag for lag in alike]
+        yield from (lag for lag in alike if SHORTEST <= lag <= self._longest)
+        for lag in self._peaks:
+            yield _sharpened(samples[: 16 * lag + 4096], lag, min(self._lobe // 2, lag // 16))
+        fresh = min(len(samples), self.cycle)
+        yield from (n for n in self._usual if heights[n] <= _BUMP and n * _FEW_SYMBOLS > fresh)
+
+    @cached_property
+    def _peaks(self) -> list[int]:
+        heights = self._heights
+        tops = heights * (np.r_[False, np.diff(heights) > 0] & np.r_[np.diff(heights) <= 0, True])
+        edges = np.unique(np.geomspace(SHORTEST, self._longest, 2000).astype(int))
+        high = np.flatnonzero(np.maximum.reduceat(tops, edges) > _PEAK)[:_MOST_PEAKS]
+        ends = np.r_[edges[1:], len(tops)]
+        return [int(edges[n] + tops[edges[n] : ends[n]].argmax()) for n in high]
 
 
 def _look_alikes(samples: Array) -> list[int]:

@@ -9,6 +9,8 @@ from ..values import Array
 from .symbols import Symbols
 
 LONGEST_PATTERN = 64
+DECISIVE = 6.0
+"""The log of the odds at which a rival is ruled out."""
 _MOST_SYMBOLS = 1024
 # Costs are minus the log of a likelihood. A prefix that fits no pattern, such as a training
 # field's, costs a little less than adding it to the pattern: to be believed it must come twice.
@@ -18,6 +20,11 @@ _ENTRY = 14.0
 
 def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
     """The simplest pattern that explains the prefixes, from its longest one on."""
+    return prefix_patterns(symbols)[0]
+
+
+def prefix_patterns(symbols: Symbols) -> list[tuple[int, ...]]:
+    """That pattern, and then those that the prefixes do not rule out."""
     # The first run may be cut, and then tells nothing.
     used = slice(int(symbols.runs.starts[0] <= 1), _MOST_SYMBOLS)
     prefixes, follows = symbols.prefixes[used], symbols.follows[used]
@@ -56,9 +63,15 @@ def prefix_pattern(symbols: Symbols) -> tuple[int, ...]:
         *((pattern, 0) for pattern in cellular_patterns(symbols.fft_len)),
         *_folded(prefixes[longest], usual, deviation),
     ]
-    pattern = min(dict.fromkeys(candidates), key=cost)[0]
+    costs = {candidate: cost(candidate) for candidate in dict.fromkeys(candidates)}
+    ranked = sorted(costs, key=costs.__getitem__)
+    return [_tidied(one[0], symbols) for one in ranked if costs[one] < costs[ranked[0]] + DECISIVE]
+
+
+def _tidied(pattern: tuple[int, ...], symbols: Symbols) -> tuple[int, ...]:
     if pattern not in cellular_patterns(symbols.fft_len):
         pattern = _without_tails(pattern, symbols)
+    pattern = tuple(np.clip(pattern, 1, symbols.fft_len).tolist())
     return max(pattern[place:] + pattern[:place] for place in range(len(pattern)))
 
 
@@ -114,5 +127,6 @@ def _folded(chain: Array, usual: int, deviation: float) -> Iterator[tuple[tuple[
         return prefix if np.mean(abs(column - prefix) <= 1 + 3 * deviation) > 0.7 else usual
 
     for period in range(2, min(LONGEST_PATTERN, len(chain) - 1) + 1):
-        pattern = [entry(chain[place::period]) for place in range(period)]
+        votes = np.bincount(np.arange(len(chain)) % period, np.where(chain == usual, 1, -1))
+        pattern = [usual if vote > 4 else entry(chain[n::period]) for n, vote in enumerate(votes)]
         yield tuple(pattern), len(set(pattern)) - 1 + (period - pattern.count(usual)) // 2

@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 from ..numerology import MAX_FFT_LEN
 from ..values import Array
 from .activity import is_on
-from .lags import SHORTEST, candidate_lags
+from .lags import SHORTEST, Autocorrelation
 from .repeats import Runs, find_runs, totals
 
 _TRIAL_SYMBOLS = 32
@@ -39,6 +39,23 @@ class Symbols:
         """How well a prefix is known, in samples."""
         return float(np.sqrt(np.sum(self.errors**2) / max(self.follows.sum(), 1)))
 
+    @property
+    def noiseless(self) -> bool:
+        """Whether the prefixes repeat more closely than in any receiver's capture."""
+        return self.runs.residual < 1e-5
+
+    @property
+    def exact(self) -> bool:
+        """Whether they are a transmitter's own samples, or meet to the sample as those do."""
+        met = np.count_nonzero(self.errors) < 0.2 * self.follows.sum()
+        return self.noiseless or (self.runs.residual < 1e-3 and bool(met))
+
+    @property
+    def start(self) -> int:
+        """Where the first begins. Among chains of symbols, a lone run before them is chance."""
+        first = int(self.follows.argmax()) - 1 if self.follows.mean() > 0.5 else 0
+        return int(self.runs.starts[first])
+
     def spectra(self, samples: Array) -> Array:
         """The bins of each symbol, as a row, without the offset and a converter's own DC."""
         starts = (self.runs.starts + self.runs.ends) // 2
@@ -52,13 +69,15 @@ class Symbols:
         powers = np.mean(abs(spectra) ** 2, axis=0)
         # A steady part as strong as a carrier is one: DVB-T's 8K mode has a pilot there.
         share = np.sum(abs(steady) ** 2) * powers.sum() / (np.sum(powers**2) + 1e-30)
-        return spectra + steady if 0.5 < share < 10 else spectra
+        return spectra + steady if 0.5 < share < 10 and abs(self.runs.offset) < 1e-3 else spectra
 
 
-def search_symbols(samples: Array) -> Symbols | None:
+def search_symbols(samples: Array, correlation: Autocorrelation | None = None) -> Symbols | None:
     """The symbols of any FFT length in samples at a power of 1."""
+    if len(samples) < 3 * SHORTEST:
+        return None
     tried = set()
-    for guess in candidate_lags(samples):
+    for guess in (correlation or Autocorrelation(samples)).possible_lags():
         if guess in tried:
             continue
         tried.add(guess)
