@@ -10,6 +10,7 @@ import pytest
 import reference
 import support
 from gnuradio import smoothofdm as so
+from receiver_model import capture
 from scipy import signal
 from support import ROOT, qam
 
@@ -113,7 +114,7 @@ def test_a_spur_in_the_outer_fifth_or_the_second_channel_is_a_miss(measure):
 def test_with_nothing_in_view_there_is_no_figure(name, rate, measure):
     flags = f"--preset {name} --mask {name.partition('-')[0]}"
     found = measure(ofdm(name, so.Optimal()), flags, status=1)
-    assert "margin_db" not in found
+    assert found["margin_db"] is found["aclr_lower_db"] is found["aclr_upper_db"] is None
     assert (found["passed"], found["rate_needed"]) == (False, rate)
     assert found["seen"] < 0.1
 
@@ -275,6 +276,66 @@ def test_without_a_numerology_it_identifies_one(command):
     assert "FFT length 512" in found.err
     assert "lte-5" in found.err
     assert "no OFDM" in command(f"measure {save(noise(50_000))}", status=2).err
+
+
+@pytest.mark.parametrize("flags", ["", "--preset lte-1.4 --oversample 4"])
+def test_another_signal_before_it_is_left_out(flags, measure):
+    samples = ofdm("lte-1.4", so.Optimal(), 4, 60_000)
+    samples = shifted(samples, 1.3 / 512) + noise(len(samples), -50)
+    before = shifted(np.exp(0.3j * np.cumsum(noise(30_000, 10).real)) / 6, 0.2)
+    wanted = measure(samples, f"{flags} --mask lte")
+    found = measure(np.r_[before, samples], f"{flags} --mask lte")
+    same(found, wanted, "aclr_lower_db aclr_upper_db power_db center_carriers", 0.3)
+    assert f"before {found['start']} were left out" in found["notes"][0]
+    assert not measure(np.r_[before, samples], f"{flags} --mask lte --strict", status=1)["passed"]
+
+
+@pytest.mark.parametrize(("name", "snr_db"), [("lte-5", 10), ("lte-3-ul", 0), ("srsran-5", 2)])
+def test_a_capture_gets_its_aclr_and_mask(name, snr_db, measure):
+    sent = capture(name, snr_db, 1, 140)
+    for flags in "", f"--preset {name}":
+        found = measure(sent.samples, f"{flags} --mask lte", status=1)
+        assert found["center_carriers"] == pytest.approx(sent.frequency_error, abs=0.05)
+        assert found["margin_db"] <= min(found["aclr_lower_db"], found["aclr_upper_db"]) - 44.9
+
+
+def test_a_doubt_is_in_the_json(measure):
+    numerology = so.Numerology(580, [157] + 6 * [143], range(-140, 140))
+    samples = support.plain(qam(numerology, 50), numerology)
+    found = measure(samples / (6 * samples.std()) + noise(len(samples), -10), "")
+    assert found["sure"] is False
+    assert found["doubt"] in found["notes"][0]
+
+
+def test_a_reference_is_no_better_than_its_own_filter_and_noise(measure):
+    samples = ofdm("wifi", length=20_000)
+    filtered = signal.fftconvolve(samples, signal.firwin(15, 0.85), "same") + 0.02
+    filtered += noise(len(samples), -35)
+    flags = f"--preset wifi --reference {save(filtered, 'filtered.cf32')}"
+    assert measure(filtered, flags)["evm_db"] < -110
+    found = measure(filtered + noise(len(samples), -30)[::-1], flags)
+    assert found["evm_db"] == pytest.approx(-30.5, abs=1)
+    assert "sets a floor" in found["notes"][-1]
+
+    flags = f"--preset wifi --reference {save(samples + noise(len(samples), -35), 'noisy.cf32')}"
+    assert measure(samples, flags)["evm_floor_db"] == pytest.approx(-35.9, abs=0.7)
+
+
+def test_a_delay_by_part_of_a_sample_is_no_error(measure):
+    samples = ofdm("lte-5", oversample=2, length=50_000)
+    late = np.convolve(samples, np.sinc(np.arange(-8, 9) - 0.4) * np.kaiser(17, 6), "same")
+    flags = f"--preset lte-5 --oversample 2 --reference {save(samples, 'sent.cf32')}"
+    assert measure(late, flags)["evm_db"] < -38
+
+
+@pytest.mark.parametrize(("rate", "flags"), [(1e6, ""), (3.84e6, ""), (1e6, "--oversample 1")])
+def test_a_rate_that_is_only_nominal(rate, flags, command):
+    samples = ofdm("lte-1.4", length=20_000)
+    command(f"smooth {save(samples)} wanted.cf32 --preset lte-1.4")
+    name = save(samples, "in.sigmf-meta", rate)
+    assert "as nominal" in command(f"smooth {name} out.cf32 --preset lte-1.4 {flags}").err
+    assert Path("out.cf32").read_bytes() == Path("wanted.cf32").read_bytes()
+    assert "as nominal" in command(f"measure {name} --preset lte-1.4").err
 
 
 def test_standard_input(command):

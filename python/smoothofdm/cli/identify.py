@@ -3,15 +3,13 @@
 import argparse
 import json
 import math
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from ..identify import identify_chunks, matching_presets
+from ..identify import Finding
 from ..identify.carriers import carrier_ranges
-from ..numerology import Numerology
 from ..values import rate_text
-from . import files, options
+from . import files, findings, options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,37 +26,9 @@ def run(arguments: argparse.Namespace) -> int:
     with files.naming(arguments.input):
         recording = files.open_input(arguments, arguments.input, file_format)
         rate = _rate(recording.sample_rate, arguments.sample_rate)
-        numerology = identify_chunks(recording.chunks(files.CHUNK_SAMPLES), rate)
-    presets = matching_presets(numerology)
-    print(
-        json.dumps(_fields(numerology, presets), indent=2)
-        if arguments.json
-        else _text(numerology, presets)
-    )
+        finding = findings.finding_in(recording, rate)
+    print(json.dumps(_fields(finding), indent=2) if arguments.json else _text(finding))
     return 0
-
-
-def flags(numerology: Numerology) -> str:
-    """The arguments that give this numerology to the other commands."""
-    text = (
-        f"--fft-len {numerology.fft_len} --cp-len {_pattern(numerology)} "
-        f"--carriers {carrier_ranges(numerology.carriers)}"
-    )
-    text += f" --offset {numerology.offset!r}" if numerology.offset else ""
-    return text + (
-        f" --sample-rate {numerology.sample_rate:.12g}" if numerology.sample_rate else ""
-    )
-
-
-def describe(numerology: Numerology) -> str:
-    """One line that says what was found."""
-    offset = f", offset {numerology.offset:g}" if numerology.offset else ""
-    presets = matching_presets(numerology)
-    return (
-        f"FFT length {numerology.fft_len}, prefix {_pattern(numerology)}, "
-        f"carriers {carrier_ranges(numerology.carriers, 8)}{offset}"
-        + (f", which fits {_preset_flags(presets[0])}" if presets else "")
-    )
 
 
 def _rate(own: float | None, given: float | None) -> float | None:
@@ -69,46 +39,75 @@ def _rate(own: float | None, given: float | None) -> float | None:
     return own or given
 
 
-def _pattern(numerology: Numerology) -> str:
-    runs = [(prefix, len(list(group))) for prefix, group in groupby(numerology.prefixes)]
-    return ",".join(f"{count}*{prefix}" if count > 1 else f"{prefix}" for prefix, count in runs)
+def _flags(finding: Finding) -> str:
+    """The arguments that give this numerology to the other commands."""
+    numerology = finding.numerology
+    if finding.resampled and not finding.whole:
+        rate = findings.rate_of(finding)
+        return f"{findings.preset_flags(finding.resampled)} --sample-rate {rate:.9g}"
+    text = (
+        f"--fft-len {numerology.fft_len} --cp-len {findings.pattern_text(numerology.prefixes)} "
+        f"--carriers {carrier_ranges(numerology.carriers)}"
+    )
+    text += f" --offset {numerology.offset!r}" if numerology.offset else ""
+    return text + (
+        f" --sample-rate {numerology.sample_rate:.12g}" if numerology.sample_rate else ""
+    )
 
 
-def _preset_flags(preset: dict[str, Any]) -> str:
-    return " ".join(f"--{key.replace('name', 'preset')} {value}" for key, value in preset.items())
+def _python(finding: Finding) -> list[str]:
+    """The same as expressions: as it was found, if that is exact, and as a preset."""
+    lines = [f"so.{finding.numerology!r}"] * (finding.whole or not finding.preset)
+    if preset := finding.preset:
+        more = "".join(f", {key}={value!r}" for key, value in preset.items() if key != "name")
+        lines.append(f"so.Numerology.preset({preset['name']!r}{more})")
+    return lines
 
 
-def _preset_python(preset: dict[str, Any]) -> str:
-    more = "".join(f", {key}={value!r}" for key, value in preset.items() if key != "name")
-    return f"so.Numerology.preset({preset['name']!r}{more})"
+def _presets(finding: Finding) -> list[dict[str, Any]]:
+    return [finding.resampled] if finding.resampled else finding.presets
 
 
-def _fields(numerology: Numerology, presets: list[dict[str, Any]]) -> dict[str, Any]:
-    names = ("fft_len", "cp_len", "carriers", "offset", "sample_rate")
+def _fields(finding: Finding) -> dict[str, Any]:
+    numerology, preset, prefixes = finding.numerology, finding.preset, finding.prefixes
     return {
-        **{name: getattr(numerology, name) for name in names},
-        "preset": presets[0]["name"] if presets else None,
-        "presets": presets,
-        "flags": flags(numerology),
-        "python": f"so.{numerology!r}",
+        "fft_len": round(finding.span, 2),
+        "cp_len": prefixes if len(prefixes) > 1 else prefixes[0],
+        **{name: getattr(numerology, name) for name in ("carriers", "offset", "sample_rate")},
+        "preset": preset and preset["name"],
+        "presets": _presets(finding),
+        "flags": _flags(finding),
+        "python": _python(finding)[0],
+        "sure": finding.sure,
+        "doubt": finding.doubt,
+        "snr_db": round(finding.snr_db, 1),
+        "center_hz": preset and round(findings.frequency_error_hz(finding), 1),
+        "dc_offset_db": finding.dc_offset_db and round(finding.dc_offset_db, 1),
+        "start": finding.start,
+        "notes": _notes(finding),
     }
 
 
-def _text(numerology: Numerology, presets: list[dict[str, Any]]) -> str:
+def _notes(finding: Finding) -> list[str]:
+    return [f"it is uncertain: {finding.doubt}"] * (not finding.sure) + findings.notes(finding)
+
+
+def _text(finding: Finding) -> str:
+    numerology = finding.numerology
     rows = [
-        ("FFT length", numerology.fft_len),
-        ("Prefix", _pattern(numerology)),
+        ("FFT length", f"{round(finding.span, 2):g}"),
+        ("Prefix", findings.pattern_text(finding.prefixes)),
         ("Carriers", f"{carrier_ranges(numerology.carriers, 8)} ({len(numerology.carriers)})"),
         ("Offset", f"{numerology.offset:g} spacings"),
-        ("Preset", ", or ".join(map(_preset_flags, presets)) or "none fits"),
+        ("Preset", ", or ".join(map(findings.preset_flags, _presets(finding))) or "none fits"),
+        *(("Note", note) for note in _notes(finding)),
     ]
-    python = [f"so.{numerology!r}", *map(_preset_python, presets[:1])]
     return "\n".join(
         [
             *(f"{name:<12}{value}" for name, value in rows),
             "\nFor the other commands:",
-            f"  {flags(numerology)}",
+            f"  {_flags(finding)}",
             "\nIn Python, after `from gnuradio import smoothofdm as so`:",
-            *(f"  {line}" for line in python),
+            *(f"  {line}" for line in _python(finding)),
         ]
     )

@@ -9,12 +9,13 @@ from typing import Any
 
 from ..analysis import Spectrum
 from ..analysis.measuring.comparison import evm_against
-from ..analysis.measuring.measurement import checked_samples, measurement
+from ..analysis.measuring.measurement import Measurement, checked_samples, measurement
 from ..analysis.measuring.recognition import check_carriers
 from ..masks import AclrLimit, Mask, load_mask
 from ..recordings import STANDARD_STREAM, Recording
 from ..values import Array
-from . import files, options, report, sampling
+from . import files, findings, options, report, sampling
+from .reading import Reading
 
 _COLUMNS = {
     "leakage_db": "leakage",
@@ -27,6 +28,8 @@ _COLUMNS = {
     "power_db": "power",
     "papr_db": "PAPR",
 }
+_ACLR = ("aclr_lower_db", "aclr_upper_db")
+_NEAR_FLOOR_DB = 10
 _COMPARED = 1 << 21
 _LONGEST_DELAY = 1 << 19
 
@@ -82,12 +85,15 @@ def run(arguments: argparse.Namespace) -> int:
             _verify(reference)
     for path, recording in zip(arguments.inputs, recordings, strict=False):
         with files.naming(path):
-            readings.append(sampling.reading_of(recording, arguments, readings))
-            if reference and readings[-1][1] != readings[0][1]:
+            reading = sampling.reading_of(recording, arguments, readings).located(recording)
+            reading = replace(reading, start=0) if arguments.strict else reading
+            readings.append(reading)
+            if reference and reading.span != readings[0].span:
                 raise ValueError("the reference has another sample rate or numerology")
-            spectrum, row = _measure(recording, readings[-1], reference, mask, arguments)
+            spectrum, found = _measure(recording, reading, reference, mask, arguments)
         spectra[files.name_of(path)] = spectrum
-        rows.append({"file": str(path), **row, "notes": list(_notes(row, spectrum, mask))})
+        row = {"file": str(path), **_row(found, reading, mask, arguments.strict)}
+        rows.append({**row, "notes": list(_notes(row, spectrum, mask))})
 
     if arguments.plot:
         bands = next(iter(spectra.values())).stopband(arguments.edge)
@@ -100,53 +106,73 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _measure(
     recording: Recording,
-    reading: sampling.Reading,
+    reading: Reading,
     reference: Recording | None,
     mask: Mask | None,
     arguments: argparse.Namespace,
-) -> tuple[Spectrum, Row]:
-    numerology, span = reading
-    centre = arguments.center and numerology.in_carriers(arguments.center)
-    if centre and abs(centre) >= span / 2:
+) -> tuple[Spectrum, dict[str, float]]:
+    compared = reference and _with_reference(recording, reference, reading)
+    try:
+        measured = _measurement(recording, reading, arguments.center)
+    except ValueError as error:
+        raise findings.with_format_hint(error, recording) from None
+    found = measured.figures(arguments.edge, mask)
+    if compared:
+        samples, original, start = compared
+        offset = reading.numerology.offset + measured.spectrum.centre
+        shifted = replace(reading.numerology, offset=offset)
+        found |= evm_against(samples, original, shifted, start, "dc_offset_db" in found)
+    return measured.spectrum, found
+
+
+def _measurement(recording: Recording, reading: Reading, hertz: float | None) -> Measurement:
+    numerology, span = reading.numerology, reading.span
+    centre = reading.centre if hertz is None else hertz and numerology.in_carriers(hertz)
+    if hertz and centre and abs(centre) >= span / 2:
         raise ValueError(
             "--center lies beyond half its sample rate: give the offset, not the tuning"
         )
-    excerpt = recording.excerpt(sampling.excerpt_len(span))
-    compared = reference and _with_reference(recording, reference, reading)
+    excerpt = reading.excerpt(recording)
     with report.progress(recording.length, "S") as bar:
 
         def chunks() -> Iterator[Array]:
+            position = 0
             for chunk in recording.chunks(files.CHUNK_SAMPLES):
-                yield chunk
+                yield chunk[max(reading.start - position, 0) :]
+                position += len(chunk)
                 bar.update(len(chunk))
 
-        measured = measurement(chunks(), excerpt, numerology, span, centre)
-    check_carriers(measured.spectrum)
-    found = measured.figures(arguments.edge, mask)
-    if compared:
-        shifted = replace(numerology, offset=numerology.offset + measured.spectrum.centre)
-        samples, original, start = compared
-        found |= evm_against(
-            samples - measured.dc * ("dc_offset_db" in found), original, shifted, start
-        )
-    row: Row = {
-        k: round(v, 2) if k.endswith(("_db", "_hz", "_carriers")) else v for k, v in found.items()
-    }
-    if mask:
-        doubted = arguments.strict and found["estimated"]
-        row["passed"] = found.get("margin_db", -1) >= 0 and not doubted
-    return measured.spectrum, row
+        identified = reading.identified and hertz is None
+        measured = measurement(chunks(), excerpt, numerology, span, centre, identified)
+    if not identified:
+        check_carriers(measured.spectrum)
+    return measured
 
 
 def _with_reference(
-    recording: Recording, reference: Recording, reading: sampling.Reading
+    recording: Recording, reference: Recording, reading: Reading
 ) -> tuple[Array, Array, int]:
     """A stretch of each, and where in the reference's the recording's begins."""
-    if reading[1] != reading[0].fft_len:
+    if reading.span != reading.numerology.fft_len:
         raise ValueError("the EVM needs symbols of a whole number of samples: resample it")
-    start, samples = recording.signal_start(_COMPARED), recording.excerpt(_COMPARED)
+    start = reading.start or recording.signal_start(_COMPARED)
     first = max(min(start, reference.length) - _LONGEST_DELAY, 0)
-    return samples, reference.read(first, _COMPARED + 2 * _LONGEST_DELAY), start - first
+    original = reference.read(first, _COMPARED + 2 * _LONGEST_DELAY)
+    return reading.excerpt(recording, _COMPARED), original, start - first
+
+
+def _row(found: dict[str, float], reading: Reading, mask: Mask | None, strict: bool) -> Row:
+    row: Row = dict.fromkeys(("leakage_db", "papr_db", *_ACLR, *["margin_db"] * bool(mask)))
+    for key, value in found.items():
+        digits = 4 if key.endswith("_carriers") else 2 if key.endswith(("_db", "_hz")) else None
+        row[key] = value if digits is None else round(value, digits)
+    if mask:
+        row["passed"] = found.get("margin_db", -1) >= 0 and not (strict and found["estimated"])
+    if reading.start:
+        row["start"] = reading.start
+    if reading.doubt:
+        row |= {"sure": False, "doubt": reading.doubt}
+    return row
 
 
 def _verify(reference: Recording) -> None:
@@ -158,11 +184,15 @@ def _verify(reference: Recording) -> None:
 
 def _notes(row: Row, spectrum: Spectrum, mask: Mask | None) -> Iterator[str]:
     """What a reader must know to trust the figures."""
+    if "doubt" in row:
+        yield f"its numerology is uncertain: {row['doubt']}"
+    if "start" in row:
+        yield f"another signal comes first, so the samples before {row['start']} were left out"
     if "dc_offset_db" in row:
         yield f"a DC offset of {row['dc_offset_db']:.1f} dB relative to the signal was left out"
     if "center_carriers" in row:
-        hertz = f" ({row['center_hz'] / 1e3:.1f} kHz)" if "center_hz" in row else ""
-        yield f"the signal's center lies {row['center_carriers']:g} carrier spacings{hertz} from DC"
+        distance = findings.frequency_text(row["center_carriers"], row.get("center_hz"))
+        yield f"the signal's center lies {distance} from DC"
     if row["floor_limited"]:
         yield "the reading is at the recording's noise floor, so the signal may be cleaner"
     if row.get("estimated"):
@@ -174,15 +204,20 @@ def _notes(row: Row, spectrum: Spectrum, mask: Mask | None) -> Iterator[str]:
             f"the EVM is that of an FFT taken {row['evm_timing']} samples early; at the end of the "
             f"symbol it is {report.evm_text(row['evm_body_db'])}"
         )
+        if row["evm_floor_db"] > row["evm_db"] - _NEAR_FLOOR_DB:
+            yield (
+                "the reference's own filter, window or noise sets a floor of "
+                f"{report.evm_text(row['evm_floor_db'])}, so the true EVM may differ"
+            )
 
 
 def _text(rows: list[Row]) -> str:
     def cell(row: Row, key: str) -> str:
-        if key not in row:
+        if row.get(key) is None:
             return "-"
         return report.evm_text(row[key]) if key == "evm_db" else f"{row[key]:.1f} dB"
 
-    keys = [key for key in _COLUMNS if any(key in row for row in rows)]
+    keys = [key for key in _COLUMNS if any(row.get(key) is not None for row in rows)]
     cells = ([row["file"], *(cell(row, key) for key in keys)] for row in rows)
     parts = [report.table(["file", *(_COLUMNS[key] for key in keys)], cells)]
 
@@ -201,7 +236,7 @@ def _text(rows: list[Row]) -> str:
 def _verdict(row: Row) -> str:
     if row["passed"]:
         return f"The mask is met{', on that estimate,' * row['estimated']} by"
-    if "margin_db" not in row:
+    if row["margin_db"] is None:
         return "The mask is out of view, which is a miss, for"
     if row["margin_db"] > 0:
         return "The mask is met only on that estimate, which --strict makes a miss, by"

@@ -6,34 +6,36 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from ..analysis.measuring.measurement import measurement
-from ..analysis.measuring.recognition import check_carriers, dc_offset
-from ..identify import identify, matching_presets
+from ..identify.matching import AT_ANY_RATE
 from ..numerology import MAX_FFT_LEN, MAX_OVERSAMPLE, Numerology, preset_name
 from ..recordings import Recording
 from ..values import finite_number, rate_text
-from . import options, report
-from .identify import describe
+from . import findings, options, report
+from .reading import Reading
 
 _SAME_RATE = 1e-4  # 9.143M is DVB-T's 64/7 MS/s
 _WIDEST_SPAN = 4 * MAX_FFT_LEN
-_AT_ANY_RATE = ("gr-ofdm",)  # no standard fixes these presets' rates
-_TO_IDENTIFY = 1 << 21
-
-Reading = tuple[Numerology, float]
-"""A numerology, and the recording's sample rate in its carrier spacings."""
+_FROM_A_PIPE = 1 << 21
 
 
 def numerology_of(recording: Recording, arguments: argparse.Namespace) -> Numerology:
-    """The numerology in the recording's own samples, which must be whole ones."""
-    numerology, span = reading_of(recording, arguments)
-    if span != numerology.fft_len:
+    """The numerology in the recording's own samples, which must be whole ones.
+
+    Smoothing needs no rate, so the flags overrule one that the file states.
+    """
+    own = recording.sample_rate
+    if _is_named(arguments) and own and not _same(own, _claimed(own, arguments) or own):
+        reading = _despite(own, _named(recording, _claimed(None, arguments), arguments), arguments)
+    else:
+        reading = reading_of(recording, arguments)
+    numerology = reading.numerology
+    if reading.span != numerology.fft_len:
         raise ValueError(
-            f"at {rate_text(span / numerology.in_carriers(1))} its symbols are no whole number of "
-            f"samples: resample it to {rate_text(numerology.sample_rate)}"
+            f"at {rate_text(reading.span / numerology.in_carriers(1))} its symbols are no whole "
+            f"number of samples: resample it to {rate_text(numerology.sample_rate)}"
         )
+    if reading.centre and arguments.offset is None:
+        return replace(numerology, offset=numerology.offset + reading.centre)
     return numerology
 
 
@@ -41,40 +43,74 @@ def reading_of(
     recording: Recording, arguments: argparse.Namespace, earlier: Sequence[Reading] = ()
 ) -> Reading:
     """As `numerology_of`, at any rate. One of the ``earlier`` that fits spares identifying it."""
-    rate = _rate(recording.sample_rate, arguments)
-    if arguments.preset or options.given_parts(arguments).keys() & set(options.SHAPE):
-        *others, last = _readings(rate, arguments)
-        return next((reading for reading in others if _fits(recording, reading)), last)
-    for numerology, span in earlier:
-        if (not rate or _same(rate, numerology.sample_rate)) and _fits(
-            recording, (numerology, span)
-        ):
-            return numerology, span
-    return _as_it_is(_identified(recording, rate, arguments))
-
-
-def excerpt_len(span: float) -> int:
-    """Enough samples to tell what a recording holds."""
-    return max(1 << 19, round(16 * span))
-
-
-def _rate(own: float | None, arguments: argparse.Namespace) -> float | None:
-    """The recording's rate, if the file or --sample-rate tells it."""
-    flag, factor = arguments.sample_rate, options.oversample(arguments)
-    usual = options.preset(arguments).sample_rate if arguments.preset else None
-    # --sample-rate is the rate before oversampling, unless it is plainly the one after.
-    if flag is not None and (_same(flag, own) or _same(flag / factor, usual)):
-        claimed = flag
-    elif flag is not None:
-        claimed = flag * factor
-    else:
-        claimed = usual and usual * factor if arguments.oversample and _fixed(arguments) else None
+    own = recording.sample_rate
+    claimed = _claimed(own, arguments)
     if own and claimed is not None and not _same(claimed, own):
         raise ValueError(
             f"it says {rate_text(own)}, and the flags say {rate_text(claimed)}: "
             "leave out --sample-rate and --oversample to use its own rate"
         )
-    return own or claimed
+    rate = own or claimed
+    if _is_named(arguments):
+        if own and claimed is None and _fixed(arguments):
+            return _stated_or_nominal(recording, own, arguments)
+        return _named(recording, rate, arguments)
+    for other in earlier:
+        reading = Reading(other.numerology, other.span, doubt=other.doubt)
+        if (not rate or _same(rate, reading.numerology.sample_rate)) and reading.fits(recording):
+            return reading
+    return _identified(recording, rate, arguments)
+
+
+def _is_named(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.preset or options.given_parts(arguments).keys() & set(options.SHAPE))
+
+
+def _named(recording: Recording, rate: float | None, arguments: argparse.Namespace) -> Reading:
+    *others, last = _readings(rate, arguments)
+    return next((reading for reading in others if reading.fits(recording)), last)
+
+
+def _stated_or_nominal(recording: Recording, rate: float, arguments: argparse.Namespace) -> Reading:
+    """A preset at the file's rate; or at its own, if only that fits the samples."""
+    nominal = _as_it_is(options.numerology(arguments))
+    try:
+        stated = _named(recording, rate, arguments)
+    except ValueError:
+        if _likeness_db(nominal, recording) == -math.inf:
+            raise
+    else:
+        if stated.span == nominal.span:
+            return stated
+        if _likeness_db(stated, recording) + 1 >= _likeness_db(nominal, recording):
+            return stated
+    return _despite(rate, nominal, arguments)
+
+
+def _likeness_db(reading: Reading, recording: Recording) -> float:
+    """The SNR of its prefixes; less than any if only the spectrum fits."""
+    if (snr_db := reading.snr_db(recording)) is not None:
+        return snr_db
+    return -100 if reading.fits(recording) else -math.inf
+
+
+def _despite(rate: float, reading: Reading, arguments: argparse.Namespace) -> Reading:
+    report.say(
+        arguments,
+        f"the file says {rate_text(rate)}; taking that as nominal, and its samples as the "
+        f"signal at {rate_text(reading.numerology.sample_rate)}",
+    )
+    return reading
+
+
+def _claimed(own: float | None, arguments: argparse.Namespace) -> float | None:
+    """The recording's rate according to the flags, if they tell one."""
+    flag, factor = arguments.sample_rate, options.oversample(arguments)
+    usual = options.preset(arguments).sample_rate if arguments.preset else None
+    if flag is None:
+        return usual and usual * factor if arguments.oversample and _fixed(arguments) else None
+    # --sample-rate is the rate before oversampling, unless it is plainly the one after.
+    return float(flag if _same(flag, own) or _same(flag / factor, usual) else flag * factor)
 
 
 def _readings(rate: float | None, arguments: argparse.Namespace) -> list[Reading]:
@@ -104,41 +140,33 @@ def _readings(rate: float | None, arguments: argparse.Namespace) -> list[Reading
 
 
 def _as_it_is(numerology: Numerology) -> Reading:
-    return numerology, numerology.fft_len
+    return Reading(numerology, numerology.fft_len)
 
 
-def _fits(recording: Recording, reading: Reading) -> bool:
-    excerpt = recording.excerpt(excerpt_len(reading[1]))
-    try:
-        check_carriers(measurement([excerpt], excerpt, *reading).spectrum)
-    except ValueError:
-        return False
-    return True
-
-
-def _identified(
-    recording: Recording, rate: float | None, arguments: argparse.Namespace
-) -> Numerology:
+def _identified(recording: Recording, rate: float | None, arguments: argparse.Namespace) -> Reading:
     """The preset that fits, for its channel, or else the numerology as it was found."""
-    excerpt = recording.excerpt(_TO_IDENTIFY)
-    with np.errstate(all="ignore"):
-        dc = dc_offset(excerpt[: excerpt_len(0)])
+    opening = None if recording.length else recording.excerpt(_FROM_A_PIPE)
     try:
-        found = identify(excerpt - np.complex64(dc if np.isfinite(dc) else 0), rate)
+        finding = findings.finding_in(recording, rate, opening)
     except ValueError as error:
         raise ValueError(f"{error}; to name its numerology, give --preset or --fft-len") from None
-    message = f"found {describe(found)}"
-    presets = sorted(matching_presets(found), key=lambda preset: preset["name"] in _AT_ANY_RATE)
-    if presets:
-        found = Numerology.preset(**presets[0])
-        message += f"; taking it as {presets[0]['name']} at {rate_text(found.sample_rate)}"
+    message, reading = f"found {findings.describe(finding)}", _as_it_is(finding.numerology)
+    if finding.preset:
+        reading, rate = _as_it_is(Numerology.preset(**finding.preset)), findings.rate_of(finding)
+        if finding.resampled and rate:
+            reading = _resampled(reading.numerology, rate)
+        message += f"; taking it as {finding.preset['name']} at {rate_text(rate)}"
     report.say(arguments, message)
-    return replace(found, **options.given_parts(arguments, sample_rate=None))
+    if finding.doubt:
+        report.say(arguments, f"warning: that is uncertain: {finding.doubt}")
+    named = replace(reading.numerology, **options.given_parts(arguments, sample_rate=None))
+    first = 0 if recording.length else recording.signal_start(1)
+    return replace(reading, numerology=named, doubt=finding.doubt).placed(finding, first)
 
 
 def _fixed(arguments: argparse.Namespace) -> bool:
     """Whether a preset fixes the carrier spacing."""
-    named = arguments.preset and preset_name(arguments.preset) not in _AT_ANY_RATE
+    named = arguments.preset and preset_name(arguments.preset) not in AT_ANY_RATE
     return bool(named) and arguments.fft_len is None
 
 
@@ -147,7 +175,7 @@ def _clocked(rate: float, arguments: argparse.Namespace) -> Numerology:
     if arguments.preset:
         usual = options.preset(arguments)
         rate = usual.sample_rate if usual.sample_rate and _same(rate, usual.sample_rate) else rate
-        if width is None and preset_name(arguments.preset) in _AT_ANY_RATE:
+        if width is None and preset_name(arguments.preset) in AT_ANY_RATE:
             width = rate
     return options.numerology(arguments, sample_rate=rate, channel_width=width)
 
@@ -172,7 +200,7 @@ def _resampled(numerology: Numerology, rate: float) -> Reading:
     lengths = [divmod(prefix * fft_len, numerology.fft_len) for prefix in numerology.prefixes]
     whole = abs(span - fft_len) < 0.01 and not any(rest for _, rest in lengths)
     if not whole or not 2 * numerology.reach <= fft_len <= MAX_FFT_LEN:
-        return numerology, span
+        return Reading(numerology, span)
     scaled = replace(
         numerology,
         fft_len=fft_len,
@@ -180,7 +208,7 @@ def _resampled(numerology: Numerology, rate: float) -> Reading:
         sample_rate=(numerology.sample_rate or 0) * fft_len / numerology.fft_len,
         evm_window=window and max(window * fft_len // numerology.fft_len, 1),
     )
-    return scaled, fft_len
+    return _as_it_is(scaled)
 
 
 def _same(rate: float, other: float | None) -> bool:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...bands import carrier_distance
+from ...identify.spurs import dc_offset
 from ...numerology import Numerology
 from ...values import Array, decibels
 from .figures import figures
 from .noise import noise_share
 from .papr import PowerHistogram
-from .recognition import dc_offset, recognised
+from .recognition import recognised
 from .spectrum import Spectrum
 from .welch import Welch
 
@@ -52,6 +53,7 @@ def measurement(
     numerology: Numerology,
     span: float = 0,
     centre: float | None = None,
+    identified: bool = False,
 ) -> Measurement:
     """Measures any number of samples in constant memory. A ValueError says why "it" cannot be.
 
@@ -59,6 +61,7 @@ def measurement(
         excerpt: Some of the samples in a row, from where the signal is on.
         span: The sample rate in carrier spacings, if that is not the FFT length.
         centre: Where the signal lies, in carrier spacings from DC. None finds it.
+        identified: Whether it is known to be that signal, however noisy.
     """
     welch = Welch(numerology, span=span)
     samples_a_cycle = (span or numerology.fft_len) / len(numerology.carriers)
@@ -73,7 +76,10 @@ def measurement(
         raise ValueError("it is silent" + " but for a DC offset" * bool(dc))
     if dc:
         spectrum = _without_spike(spectrum)
-    spectrum = recognised(spectrum, powers.count, centre)
+    if identified and centre is not None:
+        spectrum = replace(spectrum, centre=centre)
+    else:
+        spectrum = recognised(spectrum, powers.count, centre)
     return Measurement(spectrum, powers, excerpt - np.complex64(dc), dc)
 
 

@@ -40,7 +40,7 @@ def recognised(spectrum: Spectrum, count: int, centre: float | None = None) -> S
     chance = 1.15 / math.sqrt(count * bandwidth)
     if abs(ripple) < min(max(0.3 * expected, 3 * chance), expected - 2.5 * chance):
         raise ValueError(
-            "it is noise, or not this numerology: "
+            "it is noise, too noisy, or not this numerology: "
             f"no prefix repeats after {spectrum.span:g} samples"
         )
     if abs(ripple) > 0.9:
@@ -58,7 +58,9 @@ def recognised(spectrum: Spectrum, count: int, centre: float | None = None) -> S
         and abs(ripple) < 5 * chance
         and np.median(empty) > 0.5 * used.mean()
     ):
-        raise ValueError("it is noise, or not this numerology: the unused carriers are not empty")
+        raise ValueError(
+            "it is noise, too noisy, or not this numerology: the unused carriers are not empty"
+        )
     return found
 
 
@@ -71,23 +73,9 @@ def check_carriers(spectrum: Spectrum) -> None:
     share = spectrum.power @ spectrum.coverage(aliases) / spectrum.power.sum()
     if share < _LEAST_ON_CARRIERS:
         raise ValueError(
-            f"it is not this numerology: only {share:.0%} of its power is on the carriers"
+            "it is too noisy, or not this numerology: "
+            f"only {share:.0%} of its power is on the carriers"
         )
-
-
-def dc_offset(samples: Array) -> complex:
-    """The constant that was added to the samples, if one stands out of what lies beside DC."""
-    from scipy import fft
-
-    if len(samples) < 256:
-        return 0
-    window = np.hanning(len(samples))
-    bins = fft.fft(samples * window)
-    beside = np.r_[bins[3:67], bins[-66:-2]]
-    rounding = 1e-14 * np.vdot(bins, bins).real
-    if abs(bins[0]) ** 2 <= 30 * np.mean(abs(beside) ** 2) + rounding:
-        return 0
-    return complex(bins[0] / window.sum())
 
 
 def _without_lines(spectrum: Spectrum) -> Array:
