@@ -290,7 +290,7 @@ def test_another_signal_before_it_is_left_out(flags, measure):
     assert not measure(np.r_[before, samples], f"{flags} --mask lte --strict", status=1)["passed"]
 
 
-@pytest.mark.parametrize(("name", "snr_db"), [("lte-5", 10), ("lte-3-ul", 0), ("srsran-5", 2)])
+@pytest.mark.parametrize(("name", "snr_db"), [("lte-5", 10), ("lte-3-ul", 0), ("lte-1.4", 5)])
 def test_a_capture_gets_its_aclr_and_mask(name, snr_db, measure):
     sent = capture(name, snr_db, 1, 140)
     for flags in "", f"--preset {name}":

@@ -29,7 +29,8 @@ def received(samples, snr_db, cycles=0, seed=0):
 
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(PRESETS)))
 def test_every_preset_through_a_receiver(name, seed):
-    symbols = int(np.clip(40_000 // PRESETS[name][0], 8, 280))
+    fewest = max(8, len(preset(name).prefixes) + 2)  # the whole pattern, or a doubt is due
+    symbols = int(np.clip(40_000 // PRESETS[name][0], fewest, 280))
     sent = capture(name, (30, 20, 15)[seed % 3], seed, symbols)
     found = examine(sent.samples, sent.numerology.sample_rate if seed % 4 else None)
     assert found.sure

@@ -237,7 +237,7 @@ def _verdict(row: Row) -> str:
     if row["passed"]:
         return f"The mask is met{', on that estimate,' * row['estimated']} by"
     if row["margin_db"] is None:
-        return "The mask is out of view, which is a miss, for"
+        return "The mask is out of view, so there is no verdict and no pass for"
     if row["margin_db"] > 0:
         return "The mask is met only on that estimate, which --strict makes a miss, by"
     return "The mask is missed by"

@@ -175,10 +175,12 @@ class Spectrum:
         rate = None
         if self.numerology.sample_rate:
             rate = _rounded_up(factor * self.span / self.numerology.in_carriers(1))
-        seen = np.mean((self.view[0] <= places) & (places <= self.view[1]))
+        shown = (self.view[0] <= places) & (places <= self.view[1])
+        seen = shown.mean()
         estimated = any(map(len, unseen))
         if channel == 1 and not isinstance(mask, EmissionMask):
-            blind = blind or bool(seen < _LEAST_SEEN)
+            sides = shown.reshape(2, -1).mean(axis=1)  # a frequency error makes them differ
+            blind = bool(seen < _LEAST_SEEN or sides.min() < _LEAST_SEEN / 2)
         return MaskView(
             what, math.floor(seen * 1000) / 1000, estimated, _rounded_up(factor), rate, blind
         )
@@ -219,6 +221,7 @@ class Spectrum:
         lowest, highest = sorted(sign * np.array(channel_band(numerology, 0)))
         edge = max(sign * numerology.channel_centre + (numerology.channel_edge or 0), highest + 1)
         trusted, end = (sign * band[sign > 0] for band in (self.trusted, self.view))
+        trusted = max(trusted, edge + 1)
         outside = frequencies > highest
         shown = frequencies[outside], bins * self.power[::sign][outside]
         return Skirt(*shown, (lowest, highest), edge, trusted, end, bins * self.noise)
