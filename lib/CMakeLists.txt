@@ -20,6 +20,11 @@ if(HAVE_MULTIVERSIONING)
     target_compile_definitions(kernels PUBLIC SMOOTHOFDM_MULTIVERSION)
 endif()
 
+# What divides a block's input into bursts. Of GNU Radio it knows only the tags.
+file(GLOB sources CONFIGURE_DEPENDS framer/*.cc)
+add_library(framer STATIC ${sources})
+target_link_libraries(framer PUBLIC kernels)
+
 # The streams that see samples alone, and no symbols.
 file(GLOB sources CONFIGURE_DEPENDS conditioner/*.cc predistorter/*.cc resampler/*.cc)
 add_library(filters STATIC ${sources})
