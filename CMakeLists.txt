@@ -38,6 +38,7 @@ foreach(binding IN LISTS bindings)
     set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${BUILD_PACKAGE_DIR})
     install(TARGETS _${name} DESTINATION ${PACKAGE_DIR})
 endforeach()
+target_link_libraries(_framer PRIVATE framer)
 
 if(NOT SKBUILD)
     add_custom_target(uninstall

@@ -12,8 +12,7 @@ from ..conditioning.choice import checked_request
 from ..numerology import Numerology
 from ..predistortion import calibration_of
 from ..radios import Radio
-from ..runtime.framer import Framing
-from ..runtime.stream_block import StreamBlock
+from ..runtime.stream_block import Framing, StreamBlock
 
 
 class conditioner(StreamBlock, gr.basic_block):
@@ -61,7 +60,7 @@ class conditioner(StreamBlock, gr.basic_block):
         self._choice = self._requested = self._choose(**self._asked)
         self._asking = threading.Lock()
         self._conditioner = conditioning_stream(self._choice, pad_to)
-        framing = Framing(len_tag_key=len_tag_key, flags=True)
+        framing = Framing(len_tag_key=len_tag_key, flags=True, pad_to=int(pad_to))
         super().__init__("conditioner", self._conditioner, framing)
 
     def choice(self) -> Choice:

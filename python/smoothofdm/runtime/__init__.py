@@ -1,1 +1,1 @@
-"""What makes a Python block safe and cheap: the base class, lifetime, tags and switching."""
+"""What makes a Python block safe and cheap: the base class, lifetime, bursts and switching."""

@@ -20,12 +20,22 @@ BATCH_SAMPLES = 1 << 17
 # When small calls follow each other this closely, the input is given so long to gather.
 _CLOSE_SECONDS, _GATHERING_SECONDS = 3e-4, 5e-4
 
-_WORK_DONE = -1
+# The buffers on both sides hold four batches, which leaves 3 of 10 ms for what a stream holds.
+_BRIEF_SECONDS = 1.75e-3
+_ASSUMED_RATE, _LEAST_BATCH = 10e6, 4096
+
+WORK_DONE = -1
 _address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
 _enter_python = ctypes.PYFUNCTYPE(ctypes.c_int)(("PyGILState_Ensure", ctypes.pythonapi))
 _leave_python = ctypes.PYFUNCTYPE(None, ctypes.c_int)(("PyGILState_Release", ctypes.pythonapi))
+
+
+def brief_batch(output_rate: float | None) -> int:
+    """A batch whose full buffers delay the signal by 7 ms. An unknown rate is taken as 10 MS/s."""
+    samples = int((output_rate or _ASSUMED_RATE) * _BRIEF_SECONDS)
+    return min(max(samples, _LEAST_BATCH), BATCH_SAMPLES)
 
 
 class Block(gr.gateway.gateway_block):
@@ -58,6 +68,9 @@ class Block(gr.gateway.gateway_block):
         if out_vlen:
             self.gateway.set_min_output_buffer(0, 2 * batch)
         self._ask_for_input_buffer()
+        # The scheduler finds these before any subclass's, so it sees none of their exceptions.
+        self._broken = False
+        self.__dict__.update(start=self._handle_start, stop=self._handle_stop)
 
     def __del__(self) -> None:
         if "probe" in vars(self):
@@ -71,27 +84,12 @@ class Block(gr.gateway.gateway_block):
             self._ask_for_input_buffer()
         self.gateway.set_max_output_buffer(*port_and_items)
 
-    def start(self) -> bool:
-        lifetime.running.add(self)
-        self.set_relative_rate(*self._rate)
-        # Python would build and tear down this thread's state round every call, which takes
-        # longer than the rest of the call. Entering once more keeps it until stop().
-        self._entered[threading.get_ident()] = _enter_python()
-        if self._out_vlen:
-            # Behind a radio, wait for a fair amount of room instead of waking for every packet.
-            self.set_min_noutput_items(min(self._batch // 4, self.probe.spare_room()))
-        return True
-
-    def stop(self) -> bool:
-        self.set_output_multiple(1)
-        self._ask_for_input_buffer()
-        if self._out_vlen:
-            # GNU Radio has put the size that it allocated there, which would cap the next.
-            self.gateway.set_max_output_buffer(0, self._max_output_buffer)
-        if (state := self._entered.pop(threading.get_ident(), None)) is not None:
-            _leave_python(state)
-        lifetime.running.discard(self)
-        return True
+    def set_min_output_buffer(self, *port_and_items: int) -> None:
+        """Enlarge the output buffer, and with it the batches and the buffer before the block."""
+        if self._max_output_buffer < 0:
+            self._batch = max(self._batch, port_and_items[-1] // 2)
+            self._ask_for_input_buffer()
+        self.gateway.set_min_output_buffer(*port_and_items)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1]
@@ -107,14 +105,19 @@ class Block(gr.gateway.gateway_block):
             # Short of input, the scheduler would ask again for every halving of the output,
             # and take the GIL each time. It never asks for less than the multiple.
             self.gateway.set_output_multiple(max(noutput_items, 1))
-        return [0] if lifetime.exiting else self.forecast(noutput_items, ninputs)
+        try:
+            if not (self._broken or lifetime.exiting):
+                return self.forecast(noutput_items, ninputs)
+        except Exception:
+            self._break()
+        return [0]
 
     def handle_general_work(
         self, noutput_items: int, ninput_items: list[int], inputs: list[Any], outputs: list[Any]
     ) -> int:
         """The scheduler's entry. GNU Radio's own makes a new class for every buffer."""
-        if lifetime.exiting:
-            return _WORK_DONE
+        if self._broken or lifetime.exiting:
+            return WORK_DONE
         self.gateway.set_output_multiple(1)
         if self._gathers and self._trickles(ninput_items[0], noutput_items):
             self._last_call = 0
@@ -127,9 +130,44 @@ class Block(gr.gateway.gateway_block):
             self._last_call = time.monotonic()
             return produced
         except Exception:
-            # An exception would kill this thread alone, and the flowgraph would wait for ever.
-            self.log.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
-            return _WORK_DONE
+            self._break()
+            return WORK_DONE
+
+    def _handle_start(self) -> bool:
+        self._broken = False
+        lifetime.running.add(self)
+        # Python would build and tear down this thread's state round every call, which takes
+        # longer than the rest of the call. Entering once more keeps it until stop().
+        self._entered[threading.get_ident()] = _enter_python()
+        try:
+            self.set_relative_rate(*self._rate)
+            if self._out_vlen:
+                # Behind a radio, wait for a fair amount of room, and not for every packet's.
+                self.set_min_noutput_items(min(self._batch // 4, self.probe.spare_room()))
+            type(self).start(self)
+        except Exception:
+            self._break()
+        return not self._broken
+
+    def _handle_stop(self) -> bool:
+        try:
+            self.set_output_multiple(1)
+            self._ask_for_input_buffer()
+            if self._out_vlen:
+                # GNU Radio has put the size that it allocated there, which would cap the next.
+                self.gateway.set_max_output_buffer(0, self._max_output_buffer)
+            type(self).stop(self)
+        except Exception:
+            self._break()
+        if (state := self._entered.pop(threading.get_ident(), None)) is not None:
+            _leave_python(state)
+        lifetime.running.discard(self)
+        return True
+
+    def _break(self) -> None:
+        """An exception would kill this thread alone, and the flowgraph would wait for ever."""
+        self._broken = True
+        self.log.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
 
     def _trickles(self, ninput_items: int, noutput_items: int) -> bool:
         """Whether a little input has come straight after the last, as from a stock block."""

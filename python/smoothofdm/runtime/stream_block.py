@@ -1,104 +1,141 @@
 """A block round a native stream."""
 
-from typing import Any
+import time
+from collections import deque
+from dataclasses import asdict, dataclass
 
 from gnuradio import gr
 
+from .._framer import Framer
 from .._kernels import Stream
 from ..values import Array
 from .block import BATCH_SAMPLES, Block
-from .framer import Framer, Framing
-from .tags import END_OF_BURST
+
+# The longest wait for a block's opening to gather. The time to look at it comes on top.
+_OPENING_SECONDS = 0.75
+
+
+@dataclass(frozen=True)
+class Framing:
+    """How a block's input is divided.
+
+    Args:
+        in_vlen, out_vlen: The samples in an item: 1, or fft_len.
+        len_tag_key: The tag that holds a burst's length, if any.
+        flags: Whether ``tx_sob``, ``tx_eob`` and an undeclared length tag make bursts too.
+        bursts_only: Whether what lies outside any burst passes untouched.
+        same_length: Whether a burst must gain nothing, so that its end only flushes the stream.
+        end_zeros: The zeros that are added to each burst.
+        pad_to: More zeros then make it a multiple of so many samples.
+        keep_gil: Whether the stream is so quick that other threads can wait for it.
+    """
+
+    in_vlen: int = 1
+    out_vlen: int = 1
+    len_tag_key: str = ""
+    flags: bool = False
+    bursts_only: bool = False
+    same_length: bool = False
+    end_zeros: int = 0
+    pad_to: int = 0
+    keep_gil: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.len_tag_key, str):
+            raise ValueError(
+                f"len_tag_key is {self.len_tag_key!r}: use a string such as 'packet_len'"
+            )
 
 
 class StreamBlock(Block):
     """Runs a stream on endless input or on bursts, and flushes it when its input ends.
 
     Args:
+        stream: None holds the input until `on_opening` gives one.
         batch: The output samples that a call should have room for.
-        rate: Output items over input items, as a numerator and a denominator.
+        rate: Output items over input items, as a numerator and a denominator. It sizes the
+            buffer before the block, and may be a guess.
+        opening: The samples that `on_opening` is shown first.
     """
 
     def __init__(
         self,
         name: str,
-        stream: Stream,
+        stream: Stream | None,
         framing: Framing,
         batch: int = BATCH_SAMPLES,
         rate: tuple[int, int] = (1, 1),
+        opening: int = 1,
     ) -> None:
-        if not isinstance(framing.len_tag_key, str):
-            raise ValueError(
-                f"len_tag_key is {framing.len_tag_key!r}: use a string such as 'packet_len'"
-            )
         super().__init__(name, framing.in_vlen, framing.out_vlen, batch // framing.out_vlen, rate)
         self._stream = stream
+        self._successor: deque[Stream] = deque(maxlen=1)
         self._framing = framing
-        self._detail = None
-        # Bursts cost more than the calls do, and should leave at once.
-        self._gathers = not (framing.len_tag_key or framing.bursts_only)
+        self._framer = Framer(self.symbol_name(), **asdict(framing))
+        self._opening = opening
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def start(self) -> bool:
-        # After stop() and start() the buffers are new, and so is the stream. After unlock() it
-        # goes on, but GNU Radio has emptied them.
-        detail = self.detail()
-        if detail is not self._detail:
-            self._stream.restart()
-            self._framer = Framer(self, self._stream, self._framing)
-        self._detail = detail
-        self._framer.forget_tags()
-        self._tags_read = 0
-        return super().start()
+        self._framer.start(self._stream)
+        self._seen = 0
+        self._deadline: float | None = None
+        return True
 
     def stop(self) -> bool:
         self._conclude()
-        return super().stop()
+        return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        # The scheduler ends a block whose forecast the last input cannot meet.
-        return [0 if self._stream.ready or self._must_flush() else 1]
+        return [int(self._framer.needs_input)]
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        gateway, framer, source = self.gateway, self._framer, input_items[0]
-        read, position, delivered = gateway.nitems_read(0), framer.position, framer.delivered
-        if not framer.in_burst:
-            self.between_bursts()
-        self._before_work()
+        source = input_items[0]
+        if self._stream is None:
+            self._hold(source)
+            return 0
+        if self._seen < len(source):
+            self.on_input(source[self._seen :])
+        consumed, produced, faults = self._framer.route(
+            self, source.ravel(), output_items[0].ravel()
+        )
+        self._seen = len(source) - consumed
+        self._after_work(faults)
+        return produced
 
-        first, end = max(self._tags_read, read), read + len(source)
-        if first < end:
-            self._tags_read = end
-            if tags := gateway.get_tags_in_range(0, first, end):
-                framer.add_tags(tags, read - position)
-        elif not len(source) and self._must_flush():
-            self._stream.flush()
+    def swap(self, stream: Stream) -> None:
+        """From any thread: at the next `between_bursts`, flush the stream and run this one."""
+        self._successor.append(stream)
 
-        shift = gateway.nitems_written(0) - delivered // self._out_vlen
-        for tag in framer.route(source.ravel(), output_items[0].ravel(), shift):
-            gateway.add_item_tag(0, tag)
-        gateway.consume_each(framer.position - position)
-        self._after_work(framer.faults)
-        return (framer.delivered - delivered) // self._out_vlen
+    def set_output_rate(self, samples_per_second: float | None) -> None:
+        """With the rate known, a burst's ``tx_time`` is made earlier by the head that it gains."""
+        self._framer.set_output_rate(samples_per_second or 0)
 
-    def output_items(self, input_items: int) -> int:
-        """What the first items of a stream or a burst become, without a head or a tail."""
-        return input_items
+    def on_opening(self, samples: Array, last: bool) -> Stream | int:
+        """The stream to run from these first samples on, or how many it takes to choose one.
+
+        Args:
+            last: Whether no more will be waited for, so that it must be a stream.
+        """
+        raise NotImplementedError
+
+    def on_input(self, samples: Array) -> None:
+        """Called with a view of all the input after the opening, before the stream takes it."""
 
     def between_bursts(self) -> None:
-        """Called wherever no promised burst length stands in the way of a change."""
+        """Called once in a call, where no promised burst length stands in the way of a change."""
 
-    def on_tag(self, tag: Any) -> None:
-        """Called for a tag outside any burst, just before the stream takes its item."""
-        if tag.key is END_OF_BURST and self._framing.flags:
-            self._framer.pause = self._framer.position + 1
+    def on_scheme(self, request: bytes) -> None:
+        """Called for a tag that asks for a scheme, with its serialised value, before its item."""
 
-    def on_pause(self, last_samples: Array) -> None:
-        """Called when the stream has taken the input up to the framer's ``pause``."""
-        self._stream.flush()
+    def on_key(self, key: str, packet: Array) -> bool:
+        """Called when an undeclared tag has proved to be a length, with its first packet.
 
-    def _before_work(self) -> None:
-        """Called at the start of each call."""
+        Returns:
+            Whether each of its packets is a burst, even if the next follows at once.
+        """
+        if declared := self._framing.len_tag_key:
+            self.log.info(f"there is no '{declared}' tag, so '{key}' is taken as the length tag")
+        return False
 
     def _after_work(self, faults: int) -> None:
         """Called at the end of each call, with the faults that the stream reported."""
@@ -106,5 +143,28 @@ class StreamBlock(Block):
     def _conclude(self) -> None:
         """Called when the block stops."""
 
-    def _must_flush(self) -> bool:
-        return self._stream.holding and self.probe.final_items() == 0
+    def _change(self) -> None:
+        self.between_bursts()
+        if self._successor:
+            self._run(self._successor.pop())
+
+    def _run(self, stream: Stream) -> None:
+        self._framer.set_stream(stream)
+        self._stream = stream
+
+    def _hold(self, source: Array) -> None:
+        framer = self._framer
+        last = framer.hold(source, self._opening)
+        self._deadline = self._deadline or time.monotonic() + _OPENING_SECONDS
+        short = framer.held < self._opening
+        last = last or (short and time.monotonic() > self._deadline)
+        if framer.held and (last or not short):
+            began = time.monotonic()
+            answer = self.on_opening(framer.opening(), last)
+            self._deadline += time.monotonic() - began
+            if isinstance(answer, Stream):
+                self._run(answer)
+            elif last or answer <= framer.held:
+                raise RuntimeError("the opening has gathered, and no stream was chosen")
+            else:
+                self._opening = answer

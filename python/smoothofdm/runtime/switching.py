@@ -13,7 +13,6 @@ from ..analysis.predicting.conformance import conformance_note
 from ..numerology import Numerology
 from ..schemes import Scheme, requested_scheme
 from .symbol_block import SymbolBlock
-from .tags import SCHEME
 
 _PORT = pmt.intern("scheme")
 _REFUSALS = (ValueError, TypeError, MemoryError)
@@ -72,12 +71,9 @@ class SwitchingBlock(SymbolBlock):
         if self._ready:
             self._joiner.set_transition(self._ready.pop())
 
-    def on_tag(self, tag: Any) -> None:
-        if tag.key is SCHEME:
-            # The stream waits for the design, so that the change falls on this very item.
-            self._on_message(tag.value, self.set_scheme)
-            if not self._framer.in_burst:
-                self.between_bursts()
+    def on_scheme(self, request: bytes) -> None:
+        # The stream waits for the design, so that the change falls on the tag's very item.
+        self._on_message(pmt.deserialize_str(request), self.set_scheme)
 
     def _take_requests(self) -> list[Any]:
         with self._asking:

@@ -2,13 +2,13 @@
 
 import threading
 from collections.abc import Iterable
+from typing import Any
 
 from .. import _kernels
 from ..engine.reporter import Excerpt, Note, Reporter
 from ..numerology import Numerology
 from .block import BATCH_SAMPLES
-from .framer import Framing
-from .stream_block import StreamBlock
+from .stream_block import Framing, StreamBlock
 
 # Short vectors tend to come at low rates, where a whole batch would be a long delay.
 _MOST_VECTORS = 512
@@ -21,7 +21,7 @@ class SymbolBlock(StreamBlock):
         shift: None if the input is samples; if it is vectors, whether DC is in their middle.
         vectors_out: Whether the output is vectors too.
         strays: Whether power outside the numerology's carriers is worth a warning.
-        bursts_only: Whether ``tx_sob`` begins a burst too, and the rest passes untouched.
+        framing: The other fields of its `Framing`.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class SymbolBlock(StreamBlock):
         shift: bool | None = None,
         vectors_out: bool = False,
         strays: bool = True,
-        bursts_only: bool = False,
+        **framing: Any,
     ) -> None:
         in_vlen = 1 if shift is None else numerology.fft_len
         out_vlen = numerology.fft_len if vectors_out else 1
@@ -43,16 +43,12 @@ class SymbolBlock(StreamBlock):
             batch = min(batch, _MOST_VECTORS * longest)
         rate = (1, 1) if in_vlen == out_vlen else (numerology.period, len(numerology.prefixes))
         # The receiver, which alone minds no strays, is too slow to keep the GIL.
-        framing = Framing(in_vlen, out_vlen, len_tag_key, bursts_only, bursts_only, strays)
-        super().__init__(name, stream, framing, batch, rate)
+        division = Framing(in_vlen, out_vlen, len_tag_key, keep_gil=strays, **framing)
+        super().__init__(name, stream, division, batch, rate)
         self.numerology = numerology
         self._symbols = stream
         self._reporter = Reporter(numerology, shift, strays)
         self._reader: threading.Thread | None = None
-
-    def output_items(self, input_items: int) -> int:
-        same = self._in_vlen == self._out_vlen
-        return input_items if same else int(self.numerology.span(input_items))
 
     def _after_work(self, faults: int) -> None:
         self._say(self._reporter.on_faults(faults))
