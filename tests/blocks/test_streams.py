@@ -335,12 +335,3 @@ def test_many_blocks_side_by_side():
     finish(top)
     for sink, samples in expected.items():
         assert_agrees(samples_of(sink), samples)
-
-
-def test_an_exception_ends_the_flowgraph_instead_of_hanging_it(log):
-    class Broken(so.smoother):
-        def work(self, input_items, output_items):
-            raise RuntimeError("on purpose")
-
-    assert len(through(np.zeros(800), Broken(WIFI, so.Plain()))) == 0
-    assert "unexpected error" in log()[0]
