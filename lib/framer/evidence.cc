@@ -65,12 +65,15 @@ Answer breaks_at(Item end, const Tags& tags, const Input& input)
     return input.sequel() == Sequel::unknown ? Answer::not_yet : Answer::yes;
 }
 
-bool fades(const Tag& tag, Item end, const Tags& tags, Input& input)
+bool fades(Item end, Input& input)
 {
     const size_t n = end - input.position();
     const sample* x = input.view(end);
-    if (power_before(x, n, faded_len) <= faded_share * power_before(x, n, level_len))
-        return true;
+    return power_before(x, n, faded_len) <= faded_share * power_before(x, n, level_len);
+}
+
+bool gap_follows(const Tag& tag, Item end, const Tags& tags, Input& input)
+{
     return recurrence(tags, tag, end) == never && silence_follows(end, input);
 }
 

@@ -20,9 +20,11 @@ Answer is_length(const Tag& tag, const Tags& tags, Input& input);
 /// Whether a flag, or the want of more input, ends a burst just before `end`.
 Answer breaks_at(Item end, const Tags& tags, const Input& input);
 
-/// Whether the packet from the next item to `end`, all of which can be seen, has faded
-/// out, or has silence after it that belongs to no packet.
-bool fades(const Tag& tag, Item end, const Tags& tags, Input& input);
+/// Whether the packet from the next item to `end`, all of which can be seen, fades out.
+bool fades(Item end, Input& input);
+
+/// Whether that packet has silence after it that belongs to no packet.
+bool gap_follows(const Tag& tag, Item end, const Tags& tags, Input& input);
 
 /// How many of the last samples are exactly zero, up to `most`.
 size_t trailing_zeros(const sample* x, size_t n, size_t most);

@@ -321,7 +321,9 @@ bool Framer::begin_packet(const Tag& tag)
     const Item n = end - tag.offset;
     if (n <= (after_cut ? longest_look_after_cut : longest_look)) {
         if (end <= d_input.end()) {
-            const bool faded = fades(tag, end, d_tags, d_input);
+            // What has been cut once is a stream, which keeps its timing through silence.
+            const bool faded = (!after_cut && fades(end, d_input)) ||
+                               gap_follows(tag, end, d_tags, d_input);
             ends = faded ? Answer::yes : breaks_at(end, d_tags, d_input);
             zeros = trailing_zeros(d_input.view(end), n, n);
         } else if (d_input.sequel() != Sequel::nothing) {
