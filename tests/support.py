@@ -158,6 +158,20 @@ class Valve(gr.basic_block):
         return count
 
 
+def stepwise(data, block, tags, steps):
+    """As `run`, but for each of the steps it lets so many items in, and waits for so many out."""
+    valve, sink, top = Valve(), blocks.vector_sink_c(), gr.top_block()
+    top.connect(source(data, tags), valve, block, sink)
+    top.start()
+    try:
+        for valve.allowed, wanted in steps:
+            wait_until(lambda wanted=wanted: sink.nitems_read(0) >= wanted)
+    finally:
+        valve.allowed = np.inf
+        finish(top)
+    return sink
+
+
 def smoothofdm(*arguments, status=0, **options):
     """Runs the command as a user does."""
     command = ["smoothofdm", *map(str, arguments)]
