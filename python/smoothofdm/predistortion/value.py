@@ -104,16 +104,7 @@ class Calibration:
         lo_offset: float = 0,
     ) -> list[str]:
         """The warnings for a use. One that would do harm is a ValueError. None is not compared."""
-        rate = sample_rate or numerology.sample_rate
-        if rate and self.sample_rate and abs(rate / self.sample_rate - 1) > _SAME_RATE:
-            raise ValueError(
-                f"the calibration was learnt at {rate_text(self.sample_rate)}, and these samples "
-                f"are at {rate_text(rate)}: calibrate at this rate"
-            )
-        if radio and self.radio and radio.partition("-")[0] != self.radio.partition("-")[0]:
-            raise ValueError(
-                f"the calibration is for the radio {self.radio!r}, not {radio!r}: calibrate again"
-            )
+        self.check_radio(radio, sample_rate or numerology.sample_rate)
         warnings = self._check_band(band_of(numerology, sample_rate, lo_offset))
         if frequency and self.frequency and abs(frequency / self.frequency - 1) > _SAME_FREQUENCY:
             warnings.append(
@@ -129,6 +120,18 @@ class Calibration:
                     "learnt at, so it may do less: calibrate with the bits and the EVM in use"
                 )
         return warnings
+
+    def check_radio(self, radio: str | None, rate: float | None) -> None:
+        """The part of `check` that needs no signal."""
+        if rate and self.sample_rate and abs(rate / self.sample_rate - 1) > _SAME_RATE:
+            raise ValueError(
+                f"the calibration was learnt at {rate_text(self.sample_rate)}, and these samples "
+                f"are at {rate_text(rate)}: calibrate at this rate"
+            )
+        if radio and self.radio and radio.partition("-")[0] != self.radio.partition("-")[0]:
+            raise ValueError(
+                f"the calibration is for the radio {self.radio!r}, not {radio!r}: calibrate again"
+            )
 
     def _check_band(self, band: tuple[float, float]) -> list[str]:
         below, above = np.subtract(band, self.band) / np.ptp(self.band)
