@@ -26,7 +26,7 @@ add_library(framer STATIC ${sources})
 target_link_libraries(framer PUBLIC kernels)
 
 # The streams that see samples alone, and no symbols.
-file(GLOB sources CONFIGURE_DEPENDS conditioner/*.cc predistorter/*.cc resampler/*.cc)
+file(GLOB sources CONFIGURE_DEPENDS conditioner/*.cc predistorter/*.cc resampler/*.cc watch/*.cc)
 add_library(filters STATIC ${sources})
 target_link_libraries(filters PUBLIC kernels)
 # Nothing here reads errno or multiplies complex infinities. NaNs keep their meaning. Loops over

@@ -21,6 +21,7 @@ NATIVE = {
     "_resampler": "resampling",
     "_predistorter": "predistortion",
     "_conditioner": "conditioning",
+    "_watch": "cleaning",
     "_scheduler": "runtime",
     "_framer": "runtime",
 }
