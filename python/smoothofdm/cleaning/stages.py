@@ -1,0 +1,105 @@
+"""The native streams of a plan as one chain, and how another plan takes their place."""
+
+from dataclasses import replace
+
+from .. import engine
+from .._kernels import NON_FINITE, Smoother, Stream
+from .._streams import Chain
+from ..conditioning import conditioning_stream
+from ..engine.reporter import Note, Reporter
+from ..resampling import Resampling
+from .plan import Plan
+
+_NOT_FINITE = Note("finite", "the input holds a NaN or an infinity, which is sent as 0")
+_STRANGER = Note("stranger", "a part of the input is off its carriers, and is only rounded plainly")
+# What the smoother leaves alone is still resampled and conditioned, and the EVM has another knob.
+_REWORDINGS = {
+    "passing the input through untouched": "not smoothing the input",
+    "passing a part of the input through untouched": "not smoothing a part of the input",
+    "Ask for a lower EVM": "Give a higher qam",
+}
+
+
+class Stages:
+    """The smoother, the resampler if there is one, and the conditioner.
+
+    Args:
+        least_share: The resampler keeps so much of the band, whatever the signal uses now.
+    """
+
+    def __init__(self, plan: Plan, least_share: float = 0) -> None:
+        self.plan = plan
+        self._plain = plan.choice.plain
+        self._smoother: Smoother | None = None
+        self._reporter: Reporter | None = None
+        if joins := plan.joins:
+            self._smoother = engine.smoothing_stream(joins.numerology, joins.scheme)
+            self._reporter = Reporter(joins.numerology)
+        resampling = replace(plan.resampling, least_share=least_share)
+        self._resampler = resampling.stream() if resampling.needed else None
+        self.conditioner = conditioning_stream(plan.choice)
+        self.chain = Chain([*self._front(), self.conditioner])
+
+    def front(self) -> Stream:
+        """All but the conditioner. It shares its stages with `chain`, so only one may run."""
+        return Chain(self._front())
+
+    @property
+    def puzzled(self) -> bool:
+        """Whether a stage is being given another signal than it was designed for."""
+        return self.conditioner.choice.plain or False
+
+    def fall_back(self) -> None:
+        """Only resample, keeping the whole band, and round plainly."""
+        if self._resampler:  # first, for the sake of what the smoother still holds
+            self._resampler.change(self.plan.wide_resampling.stream())
+        self._smoother = self._reporter = None
+        self._plain = True
+        self.chain.replace(0, _passage())
+        self.conditioner.request(replace(self.plan.choice, plain=True))
+
+    def take_over(self, old: "Stages") -> None:
+        """Move into the chain of stages with the same rates, whose timing and phase go on."""
+        self.chain = old.chain
+        self.chain.replace(0, self._smoother or _passage())
+        if self._resampler and old._resampler:
+            old._resampler.change(self._resampler)
+            self._resampler = old._resampler
+        if self.plan.choice.design is old.plan.choice.design:  # then the level goes on too
+            self.conditioner = old.conditioner
+            self.conditioner.request(self.plan.choice)
+        else:
+            self.chain.replace(len(self.chain.stages) - 1, self.conditioner)
+
+    def calibrate(self, plan: Plan) -> None:
+        """Go over to a plan that differs only in its calibration."""
+        self.plan = plan
+        self.conditioner.request(replace(plan.choice, plain=self._plain))
+
+    def notes(self, faults: int, final: bool = False) -> list[Note]:
+        """What the stages have to say after a call, beyond the plan's own lines."""
+        notes = [_NOT_FINITE] * bool(faults & NON_FINITE)
+        if self._reporter and self._smoother:
+            notes += self._reporter.after(self._smoother, faults & ~NON_FINITE)
+            notes += self._reporter.at_end(self._smoother) if final else []
+        choice = self.plan.choice
+        fitted = choice.measured and not choice.own_level
+        notes += self.conditioner.notes(final, choice.full_to_mean if fitted else None)
+        return [_reworded(note) for note in notes if note.topic != "choice"]
+
+    def _front(self) -> list[Stream]:
+        return [self._smoother or _passage(), *filter(None, [self._resampler])]
+
+
+def _passage() -> Stream:
+    """A stream that changes nothing."""
+    return Resampling(1, 1).stream()
+
+
+def _reworded(note: Note) -> Note:
+    if note.topic == "carriers":
+        return _STRANGER
+    text = note.text
+    for old, new in _REWORDINGS.items():
+        text = text.replace(old, new)
+    return Note(note.topic, text, note.warning and note.topic != "shaped")
