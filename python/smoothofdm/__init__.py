@@ -15,6 +15,7 @@ from . import analysis, companion
 from .blocks import (
     amplifier,
     burst_smoother,
+    cleaner,
     conditioner,
     level_limiter,
     modulator,
@@ -27,6 +28,7 @@ from .blocks import (
     spectrum_meter,
     spectrum_trace,
 )
+from .cleaning import clean
 from .identify import identify
 from .masks import load_mask
 from .numerology import Numerology
@@ -61,6 +63,8 @@ __all__ = [
     "amplifier",
     "analysis",
     "burst_smoother",
+    "clean",
+    "cleaner",
     "companion",
     "condition",
     "conditioner",

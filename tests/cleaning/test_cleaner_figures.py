@@ -1,4 +1,4 @@
-"""The leakage and the EVM after the driver's conversion, with only the radio and the rates given."""
+"""The leakage and the EVM after the driver's conversion, given only the radio and the rates."""
 
 import numpy as np
 import pytest

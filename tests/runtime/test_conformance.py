@@ -22,6 +22,7 @@ BLOCKS = {
     "ncsp_precoder": lambda: so.ncsp_precoder(WIFI, len_tag_key=KEY),
     "nc_receiver": lambda: so.nc_receiver(WIFI, QAM16, 3, 1, len_tag_key=KEY),
     "conditioner": lambda: so.conditioner(WIFI, len_tag_key=KEY),
+    "cleaner": lambda: so.cleaner("usrp", numerology=WIFI),
     "level_limiter": lambda: so.level_limiter(52),
     "amplifier": lambda: so.amplifier(10),
 }

@@ -2,6 +2,7 @@
 
 from .amplifier import amplifier
 from .burst_smoother import burst_smoother
+from .cleaner import cleaner
 from .conditioner import conditioner
 from .level_limiter import level_limiter
 from .modulator import modulator
@@ -17,6 +18,7 @@ from .spectrum_trace import spectrum_trace
 __all__ = [
     "amplifier",
     "burst_smoother",
+    "cleaner",
     "conditioner",
     "level_limiter",
     "modulator",

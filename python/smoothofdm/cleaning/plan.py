@@ -90,7 +90,8 @@ class Plan:
         if (numerology := self.signal.numerology) is None:
             return ""
         rate = f" at {rate_text(self.input_rate)}" if self.input_rate else ""
-        if rate and not (self.request.input_rate or self.request.numerology):
+        stated = self.request.numerology and self.request.numerology.sample_rate
+        if rate and not (self.request.input_rate or stated):
             rate += " (the preset's rate)"
         prefixes = " and ".join(map(str, sorted(set(numerology.prefixes), reverse=True)))
         found = (

@@ -31,6 +31,8 @@ _SAME_OFFSET = 1e-3
 _BROADCAST = ("dvb", "dab")
 _MOST_GROWTHS = 8
 
+_Preset = dict[str, Any]  # the arguments of `Numerology.preset`
+
 
 @dataclass(frozen=True)
 class Signal:
@@ -100,10 +102,15 @@ def pieces(samples: Array) -> Iterator[Array]:
     return (samples[start : start + EXCERPT_LEN] for start in range(0, len(samples), EXCERPT_LEN))
 
 
-def declared(numerology: Numerology) -> Signal:
-    """A signal that the user has described."""
-    presets = matching_presets(replace(numerology, sample_rate=None))
-    return Signal(numerology, _nearest(presets, numerology.sample_rate)["name"] if presets else "")
+def declared(numerology: Numerology, request: Request) -> Signal:
+    """A signal that the user has described. A rate that is needed and missing is the preset's."""
+    presets = matching_presets(replace(numerology, sample_rate=None, channel_width=None))
+    if not presets:
+        return Signal(numerology)
+    preset = _likeliest(presets, numerology.sample_rate, request.output_rate)
+    if request.output_rate and not numerology.sample_rate:
+        numerology = at_rate(numerology, Numerology.preset(**preset).sample_rate)
+    return Signal(numerology, preset["name"])
 
 
 def survey(chunks: Chunks, request: Request) -> Signal:
@@ -134,7 +141,7 @@ def _first_signal(chunks: Chunks, request: Request) -> Signal:
     if numerology := request.numerology:
         excerpt = _excerpt(chunks(), max(EXCERPT_LEN, evidence_len(numerology)))
         if not (fault := mismatch(excerpt, numerology)):
-            return replace(declared(numerology), excerpt=excerpt)
+            return replace(declared(numerology, request), excerpt=excerpt)
         remark = f"the input is not of the declared numerology: {fault}"
     signal = identified(excerpt, request)
     if not signal.sure and len(longer := _excerpt(chunks(), LONGEST_EXCERPT)) > len(excerpt):
@@ -142,8 +149,8 @@ def _first_signal(chunks: Chunks, request: Request) -> Signal:
             signal = _described(examine_chunks(chunks()), request, longer)
         except ValueError as refusal:
             signal = replace(signal, remark=str(refusal))
-    if numerology and declared(numerology).shares_symbols(signal):
-        signal = replace(declared(numerology).joined(signal), excerpt=signal.excerpt)
+    if numerology and (stated := declared(numerology, request)).shares_symbols(signal):
+        signal = replace(stated.joined(signal), excerpt=signal.excerpt)
     return replace(signal, remark=remark) if remark and signal.numerology else signal
 
 
@@ -176,7 +183,7 @@ def _described(found: Finding, request: Request, excerpt: Array) -> Signal:
     rate = request.input_rate or (request.numerology and request.numerology.sample_rate) or None
     numerology, name = found.numerology, ""
     if presets := found.presets or _holding(found):
-        preset = _nearest(presets, rate) if rate else _first_to_fit(presets, request.output_rate)
+        preset = _likeliest(presets, rate, request.output_rate)
         numerology, name = _standard(found, preset), preset["name"]
     elif request.stopband is None or np.isscalar(request.stopband):  # or a hole may be a notch
         numerology = replace(numerology, carriers=_filled(numerology.carriers, _WIDEST_COMB))
@@ -184,7 +191,7 @@ def _described(found: Finding, request: Request, excerpt: Array) -> Signal:
     return Signal(at_rate(numerology, rate), name, **facts)
 
 
-def _holding(found: Finding) -> list[dict[str, Any]]:
+def _holding(found: Finding) -> list[_Preset]:
     """The cellular presets of which it may be a partial load."""
     seen = found.numerology
 
@@ -196,7 +203,7 @@ def _holding(found: Finding) -> list[dict[str, Any]]:
     return [preset for preset in presets if holds(Numerology.preset(**preset))]
 
 
-def _standard(found: Finding, preset: dict[str, Any]) -> Numerology:
+def _standard(found: Finding, preset: _Preset) -> Numerology:
     """The preset where the signal lies, with the short guard interval if the signal has that."""
     standard = Numerology.preset(**preset)
     if found.presets:
@@ -206,23 +213,17 @@ def _standard(found: Finding, preset: dict[str, Any]) -> Numerology:
     return standard
 
 
-def _nearest(presets: list[dict[str, Any]], rate: float | None) -> dict[str, Any]:
-    """Of presets with one shape, the one whose own rate is nearest."""
+def _likeliest(presets: list[_Preset], rate: float | None, output_rate: float | None) -> _Preset:
+    """Of those with the first's shape: the nearest to the rate, or the first that can be sent."""
 
-    def distance(preset: dict[str, Any]) -> float:
-        own = Numerology.preset(**preset).sample_rate
-        return abs(math.log(own / rate)) if own and rate else 0
+    def misfit(arguments: _Preset) -> float:
+        preset = Numerology.preset(**arguments)
+        if rate and preset.sample_rate:
+            return abs(math.log(preset.sample_rate / rate))
+        return bool(output_rate and preset.in_carriers(output_rate) < 2 * preset.reach)
 
-    fewest = len(Numerology.preset(**presets[0]).carriers)
-    return min((p for p in presets if len(Numerology.preset(**p).carriers) == fewest), key=distance)
-
-
-def _first_to_fit(presets: list[dict[str, Any]], output_rate: float | None) -> dict[str, Any]:
-    def too_wide(preset: dict[str, Any]) -> bool:
-        numerology = Numerology.preset(**preset)
-        return bool(output_rate and numerology.in_carriers(output_rate) < 2 * numerology.reach)
-
-    return min(presets, key=too_wide)
+    count = len(Numerology.preset(**presets[0]).carriers)
+    return min((p for p in presets if len(Numerology.preset(**p).carriers) == count), key=misfit)
 
 
 def _filled(carriers: tuple[int, ...], widest: int) -> list[int]:

@@ -15,6 +15,7 @@ from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
+from ..cleaning import Request
 from ..conditioning import MAX_PAD, choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
@@ -24,7 +25,8 @@ from ..values import finite_number, whole_number
 def check(kind: str, parameters: Mapping[str, Any]) -> str:
     """Raises what the block would for these parameters. Returns a type for GRC."""
     given = SimpleNamespace(**parameters)
-    needed = "numerology" in parameters and (kind, given.numerology) != ("spectrum_trace", None)
+    optional = kind in ("cleaner", "spectrum_trace") and given.numerology is None
+    needed = "numerology" in parameters and not optional
     if needed and not isinstance(given.numerology, Numerology):
         raise ValueError(
             f"Numerology is {given.numerology!r}: give the ID of an OFDM Numerology block"
@@ -58,6 +60,12 @@ def _scheme(given: Any) -> None:
     scheme.samples(given.numerology)
 
 
+def _cleaner(given: Any) -> None:
+    names = "numerology scheme qam stopband lo_offset calibration"
+    rates = given.input_rate or None, given.output_rate or None
+    Request(given.radio, *rates, **{name: getattr(given, name) for name in names.split()})
+
+
 def _conditioner(given: Any) -> None:
     names = "bits max_evm_db stopband input_power max_symbol_evm_db sample_rate radio calibration"
     choose(given.numerology, **{name: getattr(given, name) for name in names.split()})
@@ -68,6 +76,7 @@ def _conditioner(given: Any) -> None:
 _CHECKS: dict[str, Callable[[Any], object]] = {
     "scheme": _scheme,
     "amplifier": lambda p: amplifier(p.backoff_db),
+    "cleaner": _cleaner,
     "conditioner": _conditioner,
     "level_limiter": lambda p: level_limiter(p.input_power, p.backoff_db, p.bits),
     "nc_precoder": lambda p: NC(p.order).samples(p.numerology),
