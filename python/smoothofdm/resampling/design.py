@@ -69,7 +69,7 @@ class Resampling:
     @property
     def edge(self) -> float:
         """How far from DC the signal is kept, in cycles per input sample."""
-        slower = float(min(self.ratio, 1))
+        slower = min(float(self.ratio), 1)
         if self.band is None:
             return _UNKNOWN_SHARE * slower / 2
         used = max(map(abs, self.band)) / self.input_rate

@@ -38,7 +38,7 @@ def shortest_interpolator(ratio: Fraction, edge: float, depth_db: float) -> Inte
         return Interpolator(np.zeros((1, 0), np.float32), math.inf)
     # A quick look at some of the times is enough to judge a length.
     depth = functools.cache(lambda length: _fit(length, _PROBES, ratio, edge, depth_db)[1])
-    most = min(2 * round(MOST_TAPS / min(ratio, 1) / 2), _LONGEST)
+    most = min(2 * round(MOST_TAPS / min(float(ratio), 1) / 2), _LONGEST)
     long = 8
     while long < most and depth(long) < depth_db:
         long = min(2 * long, most)
