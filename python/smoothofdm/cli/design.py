@@ -12,9 +12,11 @@ from ..analysis.measuring.mask_view import MaskView
 from ..analysis.predicting.conformance import QAM256_EVM, breaks_256qam
 from ..analysis.predicting.exact import exact_spectrum, overshoot_db, window_evm_db
 from ..analysis.predicting.shortest import (
+    KINDS,
     FrontEnd,
     Outcome,
     Target,
+    coarse_spectrum,
     nearest,
     recommend,
     search,
@@ -67,7 +69,11 @@ def run(arguments: argparse.Namespace) -> int:
     inputs = [Path(arguments.mask)] if arguments.mask else []
     plot = arguments.plot and report.check_plot(arguments.plot, inputs)
 
-    outcomes = search(numerology, target, arguments.max_overshoot)
+    outcomes = []
+    with report.progress(len(KINDS), "scheme") as bar:
+        for outcome in search(numerology, target, arguments.max_overshoot):
+            outcomes.append(outcome)
+            bar.update()
     mask_view = (
         exact_spectrum(numerology, Plain(), 2).mask_view(target.mask) if target.mask else None
     )
@@ -250,7 +256,7 @@ class _Findings:
             "within_window_evm": within_bound(outcome, numerology, self.target),
         }
         if front_end:
-            row["float32_db"] = round(self.target.figure(exact_spectrum(numerology, scheme, 8)), 2)
+            row["float32_db"] = round(self.target.figure(coarse_spectrum(numerology, scheme)), 2)
         if front_end and front_end.max_evm_db is not None:
             total = float(decibels(10 ** (worst / 10) + 10 ** (front_end.max_evm_db / 10)))
             row["total_evm_db"] = round(total, 1)

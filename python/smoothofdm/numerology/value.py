@@ -154,7 +154,7 @@ class Numerology:
     @property
     def channel_edge(self) -> float | None:
         """Where the adjacent channel begins, in carrier spacings from `channel_centre`."""
-        return self.channel_width and self.in_carriers(self.channel_width) / 2
+        return self.channel_width and round(self.in_carriers(self.channel_width) / 2, 9)
 
     @property
     def timings(self) -> range:

@@ -10,6 +10,7 @@ from ...schemes.timing import TimingErrors, after_gain, fade_errors
 from ...values import Array, decibels
 from ..measuring.spectrum import Spectrum
 
+_NEGLIGIBLE = 1e-10
 _NC_DECAY = 1e-9
 _NC_LONGEST_ECHO = 5000  # symbols
 
@@ -75,7 +76,7 @@ def _faded_pulses(numerology: Numerology, prefix: int, fade: Array, size: int) -
     """Every pulse is one window on its carrier, so the autocorrelations multiply."""
     window = np.r_[1 - fade, np.ones(numerology.fft_len + prefix - len(fade)), fade]
     lags = np.arange(1 - len(window), len(window))
-    own = np.fft.irfft(abs(np.fft.rfft(window, 8 * numerology.fft_len)) ** 2)[lags]
+    own = np.fft.irfft(abs(np.fft.rfft(window, 2 << len(window).bit_length())) ** 2)[lags]
     carriers = numerology.waves(np.ones((1, len(numerology.carriers))), lags)
     product = np.zeros((1, size), complex)
     _add_wrapped(product, lags[0], own * carriers)
@@ -88,23 +89,31 @@ def _change(numerology: Numerology, design: LowRank, prefixes: tuple[int, ...], 
     Any orthonormal basis of the data serves as well as the carriers, and all but twice the
     rank of its vectors can be chosen to cause no jump at either end.
     """
+    from scipy import fft
+
     fft_len, prefix = numerology.fft_len, prefixes[0]
     opening = design.analysis * numerology.phases(prefix)
     ending = design.analysis * numerology.turn(fft_len)
-    data = np.linalg.qr(np.vstack([opening, ending]).conj().T)[0]
-    plain = np.zeros((data.shape[1], size), complex)
-    _add_wrapped(plain, 0, numerology.waves(data.T, np.arange(-prefix, fft_len)))
+    jumps = np.vstack([opening, ending])
+    # The rows of `jumps` span those vectors, and these combinations of them are orthonormal.
+    strengths, mixes = np.linalg.eigh(jumps @ jumps.conj().T)
+    kept = strengths > _NEGLIGIBLE * strengths[-1]
+    data = jumps.conj().T @ (mixes[:, kept] / np.sqrt(strengths[kept]))
+    pulses = np.zeros((data.shape[1], size), complex)
+    _add_wrapped(pulses, 0, 2 * numerology.waves(data.T, np.arange(-prefix, fft_len)))
 
-    added = np.zeros_like(plain)
+    added = np.zeros_like(pulses)
     jump, start = -opening @ data, 0
     for symbol in range(_NC_LONGEST_ECHO if design.feedback else 2):
         prefix = prefixes[symbol % (len(prefixes) - 1) if design.feedback else symbol]
-        _add_wrapped(added, start - design.head, (design.synthesis[prefix] @ jump).T)
+        _add_wrapped(added, start - design.head, jump.T @ design.synthesis[prefix].T)
         jump = design.feedback[prefix] @ jump if design.feedback else 0 * jump
-        jump, start = jump + (symbol == 0) * ending @ data, start + fft_len + prefix
+        jump, start = jump + (ending @ data if symbol == 0 else 0), start + fft_len + prefix
         if abs(jump).max() < _NC_DECAY:
             break
-    return (np.fft.fft(2 * plain + added) * np.fft.fft(added).conj()).real.sum(axis=0)
+    pulses += added
+    pulses, added = (fft.fft(rows, overwrite_x=True).view(float) for rows in (pulses, added))
+    return np.einsum("rk,rk->k", pulses, added).reshape(size, 2).sum(axis=1)
 
 
 def _add_wrapped(target: Array, start: int, rows: Array) -> None:

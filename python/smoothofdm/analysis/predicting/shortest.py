@@ -1,6 +1,6 @@
 """Finds the least of each scheme that meets a target."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,11 +17,11 @@ from .exact import exact_spectrum, window_evm_db
 from .front_end import delivered_spectrum
 
 _ORDERS = range(9)
-_BINS_PER_CARRIER = 8
 _FLOAT32_LIMIT_DB = 135  # the blocks' own rounding leaks about this much
 _HIDDEN_DB = 0.5  # a transition that comes this near to the radio's own floor is long enough
 _LONGEST_PAST_PREFIX = 96  # for a two-sided transition, whose design slows with its length
-_PREFERRED = (Plain, Optimal, TwoSided, RaisedCosine, LowInterference, NCSP, NC)
+KINDS = (Plain, Optimal, TwoSided, RaisedCosine, LowInterference, NCSP, NC)
+"""From the one that costs a receiver least."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Target:
 
     def ceiling(self, numerology: Numerology) -> float:
         """The figure that the radio leaves of a signal with no sidelobes at all."""
-        plain = exact_spectrum(numerology, Plain(), _BINS_PER_CARRIER)
+        plain = coarse_spectrum(numerology, Plain())
         ideal = plain.on_carriers * plain.power.sum() / np.count_nonzero(plain.on_carriers)
         return self.delivered_figure(Spectrum(numerology, ideal))
 
@@ -101,8 +101,22 @@ class Outcome:
     met: bool
 
 
-def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5) -> list[Outcome]:
-    """An outcome for each kind of scheme that works on the numerology. `Optimal`'s is the last.
+_Attempt = Callable[[int], Outcome | None]
+
+
+def coarse_spectrum(numerology: Numerology, scheme: Scheme) -> Spectrum:
+    """The exact spectrum in no more bins than a figure needs.
+
+    Two bins a carrier sum to the exact power. More only place a band's edge more finely, which
+    matters where the guard band is a few carriers wide.
+    """
+    return exact_spectrum(numerology, scheme, min(max(16384 // numerology.fft_len, 2), 8))
+
+
+def search(
+    numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
+) -> Iterator[Outcome]:
+    """An outcome for each of the `KINDS` that works on the numerology. `Optimal`'s is the last.
 
     If the radio puts the target out of reach, each is the least that the radio does not hide.
     """
@@ -112,7 +126,7 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
 
     @cache
     def outcome(scheme: Scheme) -> Outcome:
-        figure = target.delivered_figure(exact_spectrum(numerology, scheme, _BINS_PER_CARRIER))
+        figure = target.delivered_figure(coarse_spectrum(numerology, scheme))
         return Outcome(scheme, figure, figure >= target.decibels)
 
     def first_to_meet(schemes: Iterable[Scheme]) -> Outcome | None:
@@ -126,20 +140,24 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
                 break
         return max(tried, key=lambda found: found.figure, default=None)
 
-    def shortest(attempt: Callable[[int], Outcome | None], low: int, most: int) -> Outcome | None:
-        """Doubles the length until it is enough, then bisects. ``low`` is too short."""
-        tried, high = [], low + 1
+    def bisected(attempt: _Attempt, low: int, high: int, found: Outcome) -> Outcome:
+        """``low`` is too short, and ``found`` is what ``high`` gives, which is enough."""
+        while high - low > 1:
+            middle = (low + high) // 2
+            shorter = attempt(middle)
+            if shorter and shorter.figure >= aim:
+                high, found = middle, shorter
+            else:
+                low = middle
+        return found
+
+    def shortest(attempt: _Attempt, most: int) -> Outcome | None:
+        """Doubles the length until it is enough, since long designs are slow."""
+        tried, low, high = [], 0, 1
         while high <= most and (found := attempt(high)):
             tried.append(found)
             if found.figure >= aim:
-                while high - low > 1:
-                    middle = (low + high) // 2
-                    shorter = attempt(middle)
-                    if shorter and shorter.figure >= aim:
-                        high, found = middle, shorter
-                    else:
-                        low = middle
-                return found
+                return bisected(attempt, low, high, found)
             low, high = high, max(min(2 * high, most), high + 1)
         return max(tried, key=lambda found: found.figure, default=None)
 
@@ -149,16 +167,31 @@ def search(numerology: Numerology, target: Target, max_overshoot_db: float = 0.5
     def two_sided(length: int) -> Outcome:
         return outcome(target.two_sided(length, numerology))
 
-    outcomes = [
-        outcome(Plain()),
-        shortest(lambda length: outcome(RaisedCosine(length)), 0, prefix),
-        shortest(lambda n: first_to_meet(LowInterference(o, n) for o in _ORDERS), 1, prefix),
-        first_to_meet(map(NC, _ORDERS)),
-        first_to_meet(map(NCSP, _ORDERS)),
-        shortest(two_sided, 0, _longest_two_sided(numerology, target)),
-        shortest(optimal, 0, min(prefix, MAX_LENGTH)),
+    def low_interference() -> Outcome | None:
+        least = 0  # an order that failed at one length fails at a shorter one too
+
+        def attempt(length: int) -> Outcome | None:
+            nonlocal least
+            found = first_to_meet(LowInterference(order, length) for order in _ORDERS[least:])
+            if found and found.figure >= aim and isinstance(found.scheme, LowInterference):
+                least = found.scheme.order
+            return found
+
+        longest = attempt(prefix) if prefix > 1 else None
+        return (
+            bisected(attempt, 1, prefix, longest) if longest and longest.figure >= aim else longest
+        )
+
+    searches: list[Callable[[], Outcome | None]] = [
+        lambda: outcome(Plain()),
+        lambda: shortest(lambda length: outcome(RaisedCosine(length)), prefix),
+        low_interference,
+        lambda: first_to_meet(map(NC, _ORDERS)),
+        lambda: first_to_meet(map(NCSP, _ORDERS)),
+        lambda: shortest(two_sided, _longest_two_sided(numerology, target)),
+        lambda: shortest(optimal, min(prefix, MAX_LENGTH)),
     ]
-    return [found for found in outcomes if found]
+    return filter(None, (one() for one in searches))
 
 
 def within_bound(outcome: Outcome, numerology: Numerology, target: Target) -> bool:
@@ -170,7 +203,7 @@ def within_bound(outcome: Outcome, numerology: Numerology, target: Target) -> bo
 def recommend(outcomes: list[Outcome], numerology: Numerology, target: Target) -> Outcome | None:
     """Of those that meet the target and its bound, the one that costs a receiver least."""
     fit = [found for found in outcomes if found.met and within_bound(found, numerology, target)]
-    return min(fit, key=lambda found: _PREFERRED.index(type(found.scheme)), default=None)
+    return min(fit, key=lambda found: KINDS.index(type(found.scheme)), default=None)
 
 
 def nearest(outcomes: list[Outcome], numerology: Numerology, target: Target) -> Outcome:
@@ -183,7 +216,7 @@ def nearest(outcomes: list[Outcome], numerology: Numerology, target: Target) -> 
     fit = [found for found in outcomes if within_bound(found, numerology, target)]
     best = max(found.figure for found in fit)
     fit = [found for found in fit if found.figure >= best - _HIDDEN_DB]
-    return min(fit, key=lambda found: _PREFERRED.index(type(found.scheme)))
+    return min(fit, key=lambda found: KINDS.index(type(found.scheme)))
 
 
 def _longest_two_sided(numerology: Numerology, target: Target) -> int:

@@ -85,7 +85,7 @@ def interference_db(
             raise ValueError(f"there is no profile {profile!r}: use one of {', '.join(PROFILES)}")
         profile = PROFILES[profile.upper()]
     delays, powers = (profile or DelayProfile((0,), (0,))).paths(numerology)
-    sent = random_qam((max(2**20 // numerology.fft_len, 64), len(numerology.carriers)))
+    sent = random_qam((max(2**20 // numerology.fft_len, 32), len(numerology.carriers)))
     samples = modulate(sent, numerology, scheme)
     response: Array = np.ones(len(numerology.carriers))
     error, last = 0.0, -1 if taps_delay else None
