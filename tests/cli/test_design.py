@@ -99,13 +99,15 @@ def test_the_conditioner_is_predicted_and_its_error_added(design):
     assert found["total_evm_db"] == pytest.approx(total, abs=0.11)
 
 
-def test_an_amplifier_is_predicted(design):
-    found = design("--preset lte-5 --leakage 60 --backoff 10", status=1)
-    fast = LTE.oversampled(4)
-    samples = so.modulate(qam(fast, 1000), fast, so.Optimal(64))
+@pytest.mark.parametrize(("flag", "p", "am_pm"), [("--backoff 10", 3, 0), ("--amplifier", 2, 0.4)])
+def test_an_amplifier_is_predicted(flag, p, am_pm, design):
+    found = design(f"--preset lte-1.4 --leakage 60 {flag}", status=1)
+    fast = so.Numerology.preset("lte-1.4", 4)
+    samples = so.modulate(qam(fast, 3000), fast, so.TwoSided(36, max_evm_db=-30))
     samples *= 10 ** (-10 / 20) / np.std(samples)
-    amplified = samples / (1 + abs(samples) ** 6) ** (1 / 6)
-    assert reference.leakage_db(amplified, 2048, 166.7) == pytest.approx(found["ceiling_db"], abs=1)
+    drive = abs(samples) ** 2
+    amplified = samples / (1 + drive**p) ** (0.5 / p) * np.exp(1j * am_pm * drive / (1 + drive))
+    assert reference.leakage_db(amplified, 512, 46.7) == pytest.approx(found["ceiling_db"], abs=1)
 
 
 def test_a_mask_file_serves_from_any_folder(design, tmp_path, monkeypatch):

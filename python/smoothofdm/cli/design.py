@@ -22,6 +22,7 @@ from ..analysis.predicting.shortest import (
     search,
     within_bound,
 )
+from ..analysis.simulating.amplifier import TYPICAL_AMPLIFIER
 from ..analysis.simulating.channels import interference_db
 from ..bands import default_stopband
 from ..masks import MASKS, AclrLimit, load_mask
@@ -31,6 +32,8 @@ from ..schemes.expression import IMPORTING
 from ..schemes.two_sided import checked_evm
 from ..values import decibels, finite_number
 from . import options, report
+
+_BACKOFF_DB = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +59,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     radio.add_argument(
         "--backoff", type=float, metavar="DB", help="the mean power below an amplifier's saturation"
+    )
+    radio.add_argument(
+        "--amplifier",
+        type=_amplifier,
+        nargs="?",
+        const=TYPICAL_AMPLIFIER,
+        metavar="P,RAD",
+        help="an amplifier with third-order and phase distortion: a typical one, or Rapp's with "
+        f"this smoothness and phase. --backoff is then {_BACKOFF_DB} unless given",
     )
     parser.add_argument("--plot", type=Path, nargs="?", const="design.png", metavar="PNG")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead")
@@ -105,6 +117,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if met else 1
 
 
+def _amplifier(text: str) -> dict[str, float]:
+    try:
+        smoothness, am_pm = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no smoothness and phase distortion: give both, as in 2,0.4, or nothing"
+        ) from None
+    return {"smoothness": smoothness, "am_pm": am_pm}
+
+
 def _target(arguments: argparse.Namespace, numerology: Numerology) -> tuple[Target, str, str]:
     """The target, the name of its figure, and a line that describes it."""
     target, figure, goal = _spectral_target(arguments, numerology)
@@ -113,14 +135,19 @@ def _target(arguments: argparse.Namespace, numerology: Numerology) -> tuple[Targ
         stages.append(f"the conditioner at {checked_evm('--max-evm', arguments.max_evm):g} dB")
     if arguments.bits:
         stages.append(f"a converter of {arguments.bits} bits")
-    if arguments.backoff is not None:
+    amplifier, backoff = arguments.amplifier or {}, arguments.backoff
+    if amplifier and backoff is None:
+        backoff = _BACKOFF_DB
+    if backoff is not None:
+        kind = (
+            " (smoothness {smoothness:g}, {am_pm:g} rad)".format(**amplifier) if amplifier else ""
+        )
         stages.append(
-            f"an amplifier at {finite_number('--backoff', arguments.backoff):g} dB of back-off"
+            f"an amplifier{kind} at {finite_number('--backoff', backoff):g} dB of back-off"
         )
     if stages:
-        target = replace(
-            target, front_end=FrontEnd(arguments.bits, arguments.max_evm, arguments.backoff)
-        )
+        front_end = FrontEnd(arguments.bits, arguments.max_evm, backoff, **amplifier)
+        target = replace(target, front_end=front_end)
         goal += f", after {' and '.join(stages)}"
     if arguments.window_evm is not None:
         bound = checked_evm("--window-evm", arguments.window_evm)
@@ -201,6 +228,9 @@ class _Findings:
         if self.doubted and chosen.figure >= target.decibels:
             yield "The target is met only on that estimate, which --strict makes a miss."
             return
+        radio = target.front_end
+        if radio and radio.backoff_db is not None and radio.smoothness >= 3 and not radio.am_pm:
+            yield "This amplifier is nearly ideal. Add --amplifier for one that is like a real one."
         if self.outcomes[0].met:
             yield "Plain OFDM meets this already."
         if target.front_end and (ceiling := target.ceiling(self.numerology)) < target.decibels:
@@ -210,6 +240,8 @@ class _Findings:
             )
             if target.front_end.bits and target.front_end.max_evm_db is None:
                 yield "The conditioner moves the rounding noise away: try --max-evm -30."
+            if target.front_end.backoff_db is not None:
+                yield "Predistortion undoes an amplifier's share: see smoothofdm calibrate."
         elif target.max_window_evm_db is not None:
             if not self.recommended:
                 yield (

@@ -29,6 +29,8 @@ def delivered_spectrum(
     bits: int = 0,
     max_evm_db: float | None = None,
     backoff_db: float | None = None,
+    smoothness: float = 3,
+    am_pm: float = 0,
 ) -> Spectrum:
     """A spectrum after the stages that follow the scheme, at the same total power.
 
@@ -38,14 +40,15 @@ def delivered_spectrum(
         stopband: The conditioner's.
         bits: The converter's. Without a conditioner it rounds plainly, 12 dB below full scale.
         max_evm_db: The conditioner's bound. None leaves the conditioner out.
-        backoff_db: Ends with Rapp's amplifier (p = 3), driven this far below saturation. The
+        backoff_db: Ends with the amplifier `rapp`, driven this far below saturation. The
             result then covers four times the sample rate, since the amplifier's output does.
+        smoothness, am_pm: That amplifier's.
     """
     numerology, bits = spectrum.numerology, checked_bits(bits)
     if not bits and max_evm_db is None and backoff_db is None:
         return spectrum
     bands = None if max_evm_db is None else clear_bands(stopband, numerology)
-    added = _added(numerology, bands, bits, max_evm_db, backoff_db)
+    added = _added(numerology, bands, bits, max_evm_db, backoff_db, smoothness, am_pm)
 
     factor, size = added.numerology.fft_len // numerology.fft_len, len(spectrum.power)
     before = factor * size // 2 - size // 2
@@ -62,6 +65,8 @@ def _added(
     bits: int,
     max_evm_db: float | None,
     backoff_db: float | None,
+    smoothness: float,
+    am_pm: float,
 ) -> Spectrum:
     """The part of the output that is not the input times a gain, over the part that is."""
     band = Occupancy(numerology)
@@ -74,7 +79,8 @@ def _added(
         output = quantize(sent, bits) if bits else sent
     if backoff_db is not None:
         factor = min(4, MAX_FFT_LEN // numerology.fft_len)
-        sent, output = envelope(sent, factor), rapp(envelope(output, factor), backoff_db)
+        sent = envelope(sent, factor)
+        output = rapp(envelope(output, factor), backoff_db, smoothness, am_pm=am_pm)
         numerology, segment = numerology.oversampled(factor), segment * factor
 
     kept: Array = sent * np.complex64(np.vdot(sent.astype(complex), output) / len(sent))

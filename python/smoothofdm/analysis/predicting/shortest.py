@@ -31,6 +31,8 @@ class FrontEnd:
     bits: int = 0
     max_evm_db: float | None = None
     backoff_db: float | None = None
+    smoothness: float = 3
+    am_pm: float = 0
 
 
 @dataclass(frozen=True)
