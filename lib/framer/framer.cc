@@ -57,14 +57,19 @@ bool Framer::hold(Item items)
     const Item end = d_input.end();
     if (d_input.consumed() < end)
         return false;
-    if (d_input.consumed() < items)
-        wait(true);
+    wait(true);
     const auto ends_here = [end](const Tag& tag) {
         return tag.offset + (tag.role == Tag::end_of_burst ? 1 : tag.length) == end;
     };
     if (d_input.sequel() == Sequel::pause)
         return std::any_of(d_tags.begin(), d_tags.end(), ends_here);
     return d_input.sequel() == Sequel::nothing;
+}
+
+void Framer::set_stream(Stream* stream)
+{
+    (d_stream ? d_next : d_stream) = stream;
+    d_waiting = false;
 }
 
 void Framer::route(sample* target, size_t items)
@@ -78,9 +83,8 @@ void Framer::route(sample* target, size_t items)
 bool Framer::busy() const
 {
     const bool backlog = d_input.position() < d_input.consumed();
-    return !d_stream
-               ? backlog
-               : d_stream->ready() || (d_run && d_run->closed) || (backlog && !d_waiting);
+    return d_stream &&
+           (d_stream->ready() || (d_run && d_run->closed) || (backlog && !d_waiting));
 }
 
 bool Framer::step()

@@ -71,7 +71,7 @@ public:
 
     /// From `between_bursts`, or after `hold`: the present stream is flushed and drained,
     /// and this one takes over.
-    void set_stream(Stream* stream) { (d_stream ? d_next : d_stream) = stream; }
+    void set_stream(Stream* stream);
     const Stream* stream() const { return d_stream; }
 
     /// Routes as much of the input as there is room for.

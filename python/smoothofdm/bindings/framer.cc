@@ -65,11 +65,13 @@ public:
 
     void set_output_rate(double rate) { d_output_rate = rate; }
 
+    /// The forecast, which may wait to see whether the input pauses.
     bool needs_input()
     {
+        if (framer().busy() || (d_paused = pauses()))
+            return false;
         // The scheduler ends a block whose forecast the last input cannot meet.
-        return !(framer().busy() || framer().patience() ||
-                 (framer().unfinished() && d_probe.final_items() == 0));
+        return !(framer().unfinished() && d_probe.final_items() == 0);
     }
 
     bool hold(const Samples& source, Item items)
@@ -144,18 +146,21 @@ private:
 
     // The wait is counted in naps, which a busy machine stretches as it does the work of
     // the block before.
+    bool pauses()
+    {
+        const auto silent = [this] { return d_probe.input() == std::pair(0, false); };
+        if (!framer().patience() || !silent())
+            return false;
+        const py::gil_scoped_release release;
+        for (int naps = framer().patience() / nap.count(); naps && silent(); naps--)
+            std::this_thread::sleep_for(nap);
+        return silent();
+    }
+
     Sequel sequel(size_t items)
     {
-        const bool idle = !items && !(framer().stream() && framer().busy());
-        if (const double patience = idle ? framer().patience() : 0) {
-            const py::gil_scoped_release release;
-            for (int naps = patience / nap.count();
-                 d_probe.input() == std::pair(0, false);) {
-                if (!naps--)
-                    return Sequel::pause;
-                std::this_thread::sleep_for(nap);
-            }
-        }
+        if (std::exchange(d_paused, false) && !items)
+            return Sequel::pause;
         return d_probe.final_items() == int(items) ? Sequel::nothing : Sequel::unknown;
     }
 
@@ -206,6 +211,7 @@ private:
     py::handle d_owner;               ///< during a call
     std::vector<gr::tag_t> d_tags;
     Item d_tags_read = 0;
+    bool d_paused = false;
     double d_output_rate = 0;
 };
 

@@ -4,30 +4,25 @@ import ctypes
 import threading
 import time
 import traceback
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
-from .._scheduler import BlockProbe
-from ..values import Array
+from .._scheduler import BlockProbe, view
 from . import lifetime
 
 # A call costs tens of microseconds in Python, so it should move many samples.
 BATCH_SAMPLES = 1 << 17
 
-# When small calls follow each other this closely, the input is given so long to gather.
-_CLOSE_SECONDS, _GATHERING_SECONDS = 3e-4, 5e-4
+# When small calls follow each other this closely, the input is given up to so long to gather.
+_CLOSE_SECONDS, _GATHERING_SECONDS = 3e-4, 1e-3
 
 # The buffers on both sides hold four batches, which leaves 3 of 10 ms for what a stream holds.
 _BRIEF_SECONDS = 1.75e-3
 _ASSUMED_RATE, _LEAST_BATCH = 10e6, 4096
 
 WORK_DONE = -1
-_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-    ("PyCapsule_GetPointer", ctypes.pythonapi)
-)
 _enter_python = ctypes.PYFUNCTYPE(ctypes.c_int)(("PyGILState_Ensure", ctypes.pythonapi))
 _leave_python = ctypes.PYFUNCTYPE(None, ctypes.c_int)(("PyGILState_Release", ctypes.pythonapi))
 
@@ -60,7 +55,7 @@ class Block(gr.gateway.gateway_block):
         self._in_vlen, self._out_vlen = in_vlen, out_vlen
         self._batch, self._rate = batch, rate
         self._max_output_buffer = -1
-        self._gathers, self._last_call = True, 0.0
+        self._last_call = 0.0
         self._said: set[str] = set()
         self._entered: dict[int, int] = {}
         # Blocks have a logger of their own only from GNU Radio 3.10.5.
@@ -107,6 +102,7 @@ class Block(gr.gateway.gateway_block):
             self.gateway.set_output_multiple(max(noutput_items, 1))
         try:
             if not (self._broken or lifetime.exiting):
+                self._gather(noutput_items)
                 return self.forecast(noutput_items, ninputs)
         except Exception:
             self._break()
@@ -119,13 +115,10 @@ class Block(gr.gateway.gateway_block):
         if self._broken or lifetime.exiting:
             return WORK_DONE
         self.gateway.set_output_multiple(1)
-        if self._gathers and self._trickles(ninput_items[0], noutput_items):
-            self._last_call = 0
-            time.sleep(_GATHERING_SECONDS * self._batch * (self._out_vlen or 1) / BATCH_SAMPLES)
-            return 0
         try:
-            sources = [_view(inputs[0], ninput_items[0], self._in_vlen)]
-            targets = [_view(output, noutput_items, self._out_vlen) for output in outputs]
+            # The scheduler counted the input before it gathered.
+            sources = [view(inputs[0], self.probe.input_items(), self._in_vlen)]
+            targets = [view(output, noutput_items, self._out_vlen) for output in outputs]
             produced = int(self.work(sources, targets))
             self._last_call = time.monotonic()
             return produced
@@ -169,13 +162,16 @@ class Block(gr.gateway.gateway_block):
         self._broken = True
         self.log.error(f"stopping after an unexpected error:\n{traceback.format_exc()}")
 
-    def _trickles(self, ninput_items: int, noutput_items: int) -> bool:
-        """Whether a little input has come straight after the last, as from a stock block."""
-        little = min(self._batch // 4, noutput_items if self._out_vlen else self._batch)
-        return (
-            0 < ninput_items * self._rate[0] < little * self._rate[1]
-            and time.monotonic() - self._last_call < _CLOSE_SECONDS
-        )
+    def _gather(self, noutput_items: int) -> None:
+        """Wait for more if a little input has come straight after the last, as from a stock block.
+
+        The forecast is the place to wait: during `work`, GNU Radio may hold up the block before.
+        """
+        if time.monotonic() - self._last_call < _CLOSE_SECONDS:
+            room = noutput_items if self._out_vlen else self._batch
+            wanted = min(self._batch // 2, room) * self._rate[1] // self._rate[0]
+            share = min(self._batch * (self._out_vlen or 1) / BATCH_SAMPLES, 1)
+            self.probe.gather(wanted, share * _GATHERING_SECONDS)
 
     def _ask_for_input_buffer(self) -> None:
         """Pose as a decimator until `start`, so that the buffer before this block is large.
@@ -188,13 +184,3 @@ class Block(gr.gateway.gateway_block):
 
 def _item_type(vlen: int) -> Any:
     return np.complex64 if vlen == 1 else (np.complex64, vlen)
-
-
-def _view(capsule: object, items: int, vlen: int) -> Array:
-    interface = {
-        "data": (_address(capsule, None), False),
-        "shape": (items,) if vlen == 1 else (items, vlen),
-        "typestr": "c8",
-        "version": 3,
-    }
-    return np.asarray(SimpleNamespace(__array_interface__=interface))
