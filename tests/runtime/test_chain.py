@@ -8,7 +8,7 @@ import pytest
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels, engine
 from gnuradio.smoothofdm._streams import Chain
-from gnuradio.smoothofdm.conditioning.choice import choose, conditioning_stream
+from gnuradio.smoothofdm.conditioning import choose, conditioning_stream
 from gnuradio.smoothofdm.engine.flow import flow, run_whole
 from support import WIFI, plain, qam, vectors
 
