@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-smoothofdm VERSION 1.1.0 LANGUAGES CXX
+project(gr-smoothofdm VERSION 1.2.0 LANGUAGES CXX
     DESCRIPTION "Sidelobe suppression for OFDM transmitters in GNU Radio")
 
 option(SMOOTHOFDM_WERROR "Treat compiler warnings as errors" OFF)

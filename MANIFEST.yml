@@ -1,5 +1,5 @@
 title: gr-smoothofdm
-version: 1.1.0
+version: 1.2.0
 brief: Removes the sidelobes of an OFDM transmitter without touching its data or its receiver
 tags: [ofdm, n-continuous, sidelobes, out-of-band emission, spectrum, sdr]
 author: [The gr-smoothofdm maintainers]

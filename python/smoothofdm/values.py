@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-VERSION = "1.1.0"
+VERSION = "1.2.0"
 
 Array = NDArray[Any]
 
