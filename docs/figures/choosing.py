@@ -1,4 +1,4 @@
-"""Rewrites the comparisons in choosing.md, and its plot. Run it with the module installed."""
+"""Rewrites the comparisons in choosing.md and paper.md, and a plot."""
 
 import re
 import sys
@@ -22,6 +22,10 @@ LTE, LTE_EDGE = so.Numerology.preset("lte-20"), 667
 PLOTTED_LENGTH = 72
 
 
+def evm_text(evm_db: float) -> str:
+    return report.evm_text(evm_db).removesuffix(" dB")
+
+
 @dataclass(frozen=True)
 class Contender:
     """A scheme, or a filter after plain OFDM whose ``delay`` a stock receiver allows for."""
@@ -39,18 +43,19 @@ class Contender:
         return so.analysis.Spectrum(system, power)
 
     def leakage(self, system: Any, edge: float) -> str:
-        return f"{min(self.spectrum(system).leakage(edge), 135):.0f} dB"
+        leakage = self.spectrum(system).leakage(edge)
+        return f"{leakage:.0f}" if leakage < 135 else "135+"
 
     def interference(self, system: Any, profile: str | None) -> str:
         error = so.analysis.interference_db(system, self.scheme, profile, self.taps, self.delay)
-        return report.evm_text(error)
+        return evm_text(error)
 
     def worst_timing(self, system: Any) -> str:
         if self.taps is None:
-            return report.evm_text(so.analysis.window_evm_db(system, self.scheme))
+            return evm_text(so.analysis.window_evm_db(system, self.scheme))
         symbols = so.analysis.random_qam((500, len(system.carriers)))
         samples = np.convolve(so.modulate(symbols, system, self.scheme), self.taps, "same")
-        return report.evm_text(worst_evm_db(samples, symbols, system))
+        return evm_text(worst_evm_db(samples, symbols, system))
 
 
 def short_filter(span: int) -> Contender:
@@ -70,27 +75,25 @@ def short_filter(span: int) -> Contender:
 
 def long_filter(system: Any, length: int, edge: float, max_evm_db: float) -> Contender:
     taps = best_filter(system, length, edge, max_evm_db)
-    return Contender("Long filter", length, taps=taps, delay=length)
+    return Contender(f"Long filter for {max_evm_db:g} dB", length, taps=taps, delay=length)
 
 
 @cache
 def contenders(length: int) -> list[Contender]:
-    within_prefix = [
+    return [
         short_filter(length),
         Contender("Stock rolloff", length, so.RaisedCosine(length)),
-        Contender("Low interference, N = 3", length, so.LowInterference(3, length)),
+        Contender("Low interference", length, so.LowInterference(3, length)),
         Contender("Optimal", length, so.Optimal(length)),
+        long_filter(PAPER, length, EDGE, -40),
+        Contender("TwoSided for -40 dB", length, so.TwoSided(length)),
     ]
-    if length < PLOTTED_LENGTH:
-        return within_prefix
-    two_sided = Contender("TwoSided", length, so.TwoSided(length))
-    return [*within_prefix, long_filter(PAPER, length, EDGE, -40), two_sided]
 
 
 def on_the_paper() -> list[list[str]]:
-    rows = [Contender("Plain", 0), Contender("NC, N = 3", 0, so.NC())]
-    rows += [*contenders(36), *contenders(72), *contenders(144)]
-    rows.append(Contender("NCSP, N = 3", 144, so.NCSP()))
+    rows = [Contender("Plain", 0), Contender("NC", 0, so.NC())]
+    rows += [*contenders(72), *contenders(144)]
+    rows.append(Contender("NCSP", 144, so.NCSP()))
     return [
         [
             row.name,
@@ -109,11 +112,8 @@ def on_lte() -> list[list[str]]:
         Contender("Plain", 0),
         Contender("Stock rolloff", 36, so.RaisedCosine(36)),
         *(Contender("Optimal", length, so.Optimal(length)) for length in (16, 36)),
-        *(long_filter(LTE, 72, LTE_EDGE, bound) for bound in (-54, -60)),
-        *(
-            Contender("TwoSided", n, so.TwoSided(n, max_evm_db=e))
-            for n, e in ((36, -50), (72, -60))
-        ),
+        *(long_filter(LTE, length, LTE_EDGE, -50) for length in (36, 72)),
+        Contender("TwoSided for -50 dB", 36, so.TwoSided(36, max_evm_db=-50)),
     ]
     return [[r.name, str(r.length), r.leakage(LTE, LTE_EDGE), r.worst_timing(LTE)] for r in rows]
 
@@ -125,9 +125,11 @@ def with_rows(text: str, header: str, rows: list[list[str]]) -> str:
 
 
 if __name__ == "__main__":
-    page = HERE / "guides/choosing.md"
-    text = with_rows(page.read_text(), "On `lte-20`", on_lte())
-    page.write_text(with_rows(text, "On `paper`", on_the_paper()))
+    for name, header, rows in (
+        ("guides/choosing.md", "On `lte-20`", on_lte),
+        ("internals/paper.md", "On `paper`", on_the_paper),
+    ):
+        (HERE / name).write_text(with_rows((HERE / name).read_text(), header, rows()))
     plotted = [Contender("Plain", 0), *contenders(PLOTTED_LENGTH)]
     spectra = {row.name: row.spectrum(PAPER) for row in plotted}
     title = f"Each scheme at a length of {PLOTTED_LENGTH} samples"
