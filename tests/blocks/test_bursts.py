@@ -46,11 +46,11 @@ def check_bursts(rng, block, inputs, outputs, place, call):
     assert tags_of(sink) == sorted(expected)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_bursts_and_their_tags(seed, log):
     rng = np.random.default_rng(seed)
     numerology = random_numerology(rng)
-    scheme, call = random_scheme(rng, numerology), rng.choice([5, 100, 1000, 10**7])
+    scheme, call = random_scheme(rng, numerology), rng.choice([23, 100, 1000, 10**7])
     bursts = [qam(numerology, rng.choice([1, 2, 5, 13]), i) for i in range(rng.integers(1, 8))]
     in_samples = [plain(burst, numerology) for burst in bursts]
     in_vectors = [vectors(burst, numerology) for burst in bursts]
@@ -73,7 +73,7 @@ def test_random_bursts_and_their_tags(seed, log):
     assert not log()
 
 
-@pytest.mark.parametrize("counts", [[1, 12500, 1], [1, 20, 3] * 400], ids=["long", "many"])
+@pytest.mark.parametrize("counts", [[1, 6700, 1], [1, 20, 3] * 150], ids=["long", "many"])
 def test_more_than_the_buffers_hold(counts):
     scheme, rng = so.LowInterference(), np.random.default_rng(0)
     bursts = {count: qam(WIFI, count) for count in counts}

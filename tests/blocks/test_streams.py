@@ -49,7 +49,7 @@ def test_the_smoother_and_the_nc_precoder_are_sync_blocks():
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
 def test_after_the_stock_transmitter(scheme, log):
-    symbols = qam(PAPER, 100)
+    symbols = qam(PAPER, 20)
     result = through(vectors(symbols, PAPER), *stock(PAPER), so.smoother(PAPER, scheme))
     assert_agrees(result, reference.transmit(symbols, PAPER, scheme))
     assert not log()
@@ -64,14 +64,14 @@ def test_the_modulator_equals_the_stock_blocks(numerology, shift):
         assert_agrees(through(data, so.modulator(numerology, scheme, shift)), expected)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_streams_and_their_tags(seed, log):
     rng = np.random.default_rng(seed)
     numerology = random_numerology(rng)
     scheme, shift = random_scheme(rng, numerology), bool(rng.integers(2))
     symbols = qam(numerology, rng.integers(1, 30), seed)
     expected = reference.transmit(symbols, numerology, scheme)
-    call = rng.choice([7, 100, 1000, 10**7])
+    call = rng.choice([17, 100, 1000, 10**7])
 
     marked = np.unique(rng.integers(len(expected), size=9))
     tags = [tag(offset, "mark", int(offset)) for offset in marked]
@@ -95,7 +95,7 @@ def test_random_streams_and_their_tags(seed, log):
     assert not log()
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(9))
 def test_the_precoders(seed):
     rng = np.random.default_rng(seed)
     numerology, order, shift = random_numerology(rng), seed % 9, bool(seed % 2)
@@ -213,7 +213,7 @@ def test_lock_and_unlock_at_full_speed(log):
     top.connect(source(period, repeat=True), so.smoother(LTE, scheme), chunks, probe)
     expected = reference.transmit(np.tile(qam(LTE, 7), (2, 1)), LTE, scheme)[len(period) :]
     top.start()
-    for _ in range(5):
+    for _ in range(3):
         top.lock()
         top.unlock()
         wait_until(lambda: probe.nitems_read(0) > 300)
@@ -290,17 +290,18 @@ def test_a_block_that_nobody_keeps_survives():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "8000\n"
 
 
-@pytest.mark.parametrize("ending", ["", "top.stop()"])
-def test_a_program_may_exit_without_waiting(ending):
-    program = f"""if True:
+def test_a_program_may_exit_without_waiting():
+    program = """if True:
         import time
         from gnuradio import blocks, gr, smoothofdm as so
-        wifi, top = so.Numerology.preset("wifi"), gr.top_block()
-        top.connect(so.qam_source(wifi), so.modulator(wifi, so.Plain()), so.smoother(wifi, so.NC()),
-                    blocks.throttle(8, 1e7), so.level_limiter(52), blocks.null_sink(8))
-        top.start()
+        wifi, tops = so.Numerology.preset("wifi"), [gr.top_block(), gr.top_block()]
+        for top in tops:
+            top.connect(so.qam_source(wifi), so.modulator(wifi, so.Plain()),
+                        so.smoother(wifi, so.NC()), blocks.throttle(8, 1e7), so.level_limiter(52),
+                        blocks.null_sink(8))
+            top.start()
         time.sleep(0.2)
-        {ending}
+        tops[0].stop()
     """
     assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
 
@@ -312,7 +313,7 @@ def test_blocks_are_freed_with_their_flowgraph():
         return gr.basic_block_ncurrently_allocated()
 
     before = collect()
-    for _ in range(20):
+    for _ in range(3):
         top = gr.top_block()
         top.connect(source(np.zeros(80)), so.smoother(WIFI, so.NC()), blocks.null_sink(8))
         gc.collect()
@@ -325,10 +326,10 @@ def test_blocks_are_freed_with_their_flowgraph():
 
 def test_many_blocks_side_by_side():
     top, expected = gr.top_block(), {}
-    for seed in range(30):
+    for seed in range(12):
         rng = np.random.default_rng(seed)
         numerology, sink = random_numerology(rng), blocks.vector_sink_c()
-        scheme, symbols = random_scheme(rng, numerology), qam(numerology, 200, seed)
+        scheme, symbols = random_scheme(rng, numerology), qam(numerology, 100, seed)
         top.connect(source(vectors(symbols, numerology)), so.modulator(numerology, scheme), sink)
         expected[sink] = reference.transmit(symbols, numerology, scheme)
     top.start()

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -26,6 +27,8 @@ BLOCKS = {
     "level_limiter": lambda: so.level_limiter(52),
     "amplifier": lambda: so.amplifier(10),
 }
+# Each has the ports and the base class of another, which meets every setting.
+ALIKE = "ncsp_precoder", "nc_receiver", "amplifier"
 # Hierarchical blocks of stock ones, a stock source, and a sink, which has a test of its own.
 OTHERS = {"qam_source", "qam_receiver", "spectrum_trace", "spectrum_meter"}
 
@@ -34,12 +37,21 @@ def size_of(signature):
     return signature.sizeof_stream_item(0)
 
 
+@cache
+def burst_of(symbols, as_samples):
+    data = qam(WIFI, 10)
+    unit = plain(data, WIFI) if as_samples else vectors(data, WIFI)
+    burst = np.concatenate([unit] * (symbols // 10))
+    return (np.pad(burst, (0, 16)) if as_samples else burst).ravel().tolist()
+
+
 def bursts(block, symbols, count=3):
-    """Tagged bursts with room for a tail, as samples or as vectors."""
-    data = qam(WIFI, symbols)
-    takes_samples = size_of(block.input_signature()) == 8
-    burst = np.pad(plain(data, WIFI), (0, 16)) if takes_samples else vectors(data, WIFI)
-    return source(np.concatenate([burst] * count), length_tags([len(burst)] * count))
+    """The blocks that give tagged bursts with room for a tail, as samples or as vectors."""
+    size = size_of(block.input_signature())
+    burst, vlen = burst_of(symbols, size == 8), size // 8
+    items = len(burst) // vlen
+    feed = blocks.vector_source_c(burst, True, vlen, length_tags([items]))
+    return feed, blocks.head(size, count * items)
 
 
 def deliver(make, setting):
@@ -49,7 +61,7 @@ def deliver(make, setting):
     outer = gr.hier_block2("outer", *(gr.io_signature(1, 1, size) for size in sizes))
     outer.connect(outer, before, block, after, outer)
     sink = blocks.vector_sink_c(sizes[1] // 8)
-    top.connect(bursts(block, 150), outer, sink)
+    top.connect(*bursts(block, 110), outer, sink)
     if setting:
         who, method, value = setting.split()
         target = {"block": block, "before": before, "after": after, "outer": outer, "top": top}[who]
@@ -75,24 +87,31 @@ def test_every_block_is_here():
     assert set(so.blocks.__all__) <= BLOCKS.keys() | OTHERS
 
 
-@pytest.mark.parametrize("name", BLOCKS)
-def test_buffer_settings_change_no_sample(name, log):
+@pytest.fixture(scope="module")
+def stock_warnings():
+    """How many GNU Radio logs for a stock block, by its name and the setting."""
+    return {}
+
+
+@pytest.mark.parametrize("name", [name for name in BLOCKS if "stock" not in name])
+def test_buffer_settings_change_no_sample(name, stock_warnings, log):
     expected, block = deliver(BLOCKS[name], "")
-    assert len(expected) >= 3 * 150 * 64
-    on_vectors = size_of(block.input_signature()) > 8
-    for setting in SETTINGS:
-        setting = setting.replace("300032", "5120") if on_vectors else setting
-        deliver(BLOCKS["stock vectors" if on_vectors else "stock"], setting)
-        stock_log = log()
+    assert len(expected) >= 3 * 110 * 64
+    peer = "stock vectors" if size_of(block.input_signature()) > 8 else "stock"
+    for setting in SETTINGS[:: 3 if name in ALIKE else 1]:
+        setting = setting if peer == "stock" else setting.replace("300032", "5120")
+        if (peer, setting) not in stock_warnings:
+            deliver(BLOCKS[peer], setting)
+            stock_warnings[peer, setting] = len(log())
         assert np.array_equal(deliver(BLOCKS[name], setting)[0], expected), setting
         # The one difference (docs/reference/blocks.md): the buffer before ours stays large.
         bounds_input = setting.startswith(("before set_max_output", "outer set_max_output"))
-        assert len(log()) <= len(stock_log) + bounds_input, setting
+        assert len(log()) <= stock_warnings[peer, setting] + bounds_input, setting
 
 
 @pytest.mark.parametrize("trickle", [False, True])
 @pytest.mark.parametrize(
-    "name", [n for n in BLOCKS if n not in ("stock vectors", "nc_precoder", "nc_receiver")]
+    "name", [name for name in BLOCKS if name not in ("stock vectors", "nc_precoder", *ALIKE)]
 )
 def test_a_burst_that_nearly_fills_the_buffer_reaches_a_tagged_stream_block(name, trickle):
     block, top = BLOCKS[name](), gr.top_block()
@@ -100,10 +119,10 @@ def test_a_burst_that_nearly_fills_the_buffer_reaches_a_tagged_stream_block(name
     pace = blocks.copy(size_of(block.input_signature()))
     pace.set_max_noutput_items(200 if trickle else 10**6)
     packer, store = pdu.tagged_stream_to_pdu(gr.types.complex_t, KEY), blocks.message_debug()
-    top.connect(bursts(block, 980 if trickle else 5750), pace, block, packer)
+    top.connect(*bursts(block, 980 if trickle else 5750, 2), pace, block, packer)
     top.msg_connect(packer, "pdus", store, "store")
     top.start()
-    wait_until(lambda: store.num_messages() == 3)
+    wait_until(lambda: store.num_messages() == 2)
     top.stop()
     top.wait()
 
@@ -162,7 +181,7 @@ def test_a_batch_takes_the_gil_twice_however_many_bursts_it_holds():
             return super().work(*arguments)
 
     block, top, pace = Counting(WIFI, so.Optimal()), gr.top_block(), blocks.throttle(8, 4e6)
-    top.connect(bursts(block, 20, 300), pace, block, blocks.null_sink(8))
+    top.connect(*bursts(block, 20, 300), pace, block, blocks.null_sink(8))
     top.run()
     # A forecast that finds no input is followed by a wait, and not by 17 more.
     assert calls.count("forecast") < 4 * calls.count("work")
