@@ -1,6 +1,6 @@
 title: gr-smoothofdm
 version: 1.2.0
-brief: Removes the sidelobes of an OFDM transmitter without touching its data or its receiver
+brief: Removes the sidelobes of an OFDM transmitter, for the receiver that you already have
 tags: [ofdm, n-continuous, sidelobes, out-of-band emission, spectrum, sdr]
 author: [The gr-smoothofdm maintainers]
 copyright_owner: [The gr-smoothofdm maintainers]
@@ -10,5 +10,6 @@ dependencies: [gnuradio, fftw3, pybind11, numpy, scipy, matplotlib, soundfile, t
 description: |-
   Blocks that smooth the joins between the symbols of any CP-OFDM signal: the low-interference
   N-continuous scheme of Wei et al., NC-OFDM, NCSP-OFDM, and two least-squares transitions.
-  A conditioner lowers the peaks and shapes the rounding noise for a converter. With a spectrum
-  meter, USRP and HackRF examples, and commands that identify, smooth and measure recordings.
+  A conditioner lowers the peaks (CFR), predistorts for the amplifier (DPD) and shapes the rounding
+  noise for the converter. One block, the cleaner, does all of it for a named radio. With commands
+  that identify, smooth and measure recordings, and that calibrate and measure a radio.

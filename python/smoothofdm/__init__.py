@@ -1,4 +1,4 @@
-"""Removes the sidelobes of an OFDM transmitter without touching its data or its receiver."""
+"""Removes the sidelobes of an OFDM transmitter, for the receiver that you already have."""
 
 try:
     from gnuradio import gr  # noqa: F401
