@@ -128,6 +128,14 @@ def test_one_symbol_again_and_again(snr_db):
     assert (found.standard, found.dc_offset_db) == (numerology, None)
 
 
+@pytest.mark.parametrize("name", ["lte-1.4-ul", "wifi"])
+def test_a_sample_that_nearly_repeats_in_a_loop_moves_no_join(name):
+    numerology = preset(name)
+    samples, end = loaded(numerology, 7), numerology.span(3) + numerology.prefixes[-1]
+    samples[end + numerology.fft_len] = 1.02 * samples[end] * numerology.turn(numerology.fft_len)
+    assert examine(np.tile(samples, 40)).numerology.prefixes == numerology.prefixes
+
+
 def test_packets_that_mix_both_of_802_11n_guard_intervals():
     usual = preset("wifi-n-20")
     short = replace(usual, cp_len=8)

@@ -3,7 +3,7 @@
 from ..numerology import Numerology
 from ..values import Array
 from .activity import without_gaps
-from .likeness import Likeness, snr_db
+from .coherence import PrefixCoherence, snr_db
 from .spurs import dc_offset
 from .tracking import follow
 
@@ -30,4 +30,4 @@ def opening_snr_db(samples: Array, numerology: Numerology, span: float = 0) -> f
         return None
     if abs(track.period - period) > 1 + (period - span) / 8:
         return None
-    return snr_db(1 - abs(complex(Likeness.of(samples, track).at(span))))
+    return snr_db(1 - abs(complex(PrefixCoherence.of(samples, track).at(span))))

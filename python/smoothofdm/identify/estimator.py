@@ -10,11 +10,11 @@ import numpy as np
 from ..numerology import MAX_FFT_LEN, Numerology
 from ..values import Array, decibels
 from .activity import BLOCK, normalised, other_kind, without_gaps
+from .coherence import PrefixCoherence
+from .evidence import numerology_of, read_symbols, read_track, rounded_offset
 from .finding import Finding
 from .lags import CLOCK_ERROR, SHORTEST, USUAL_LAGS, Autocorrelation
-from .likeness import Likeness
-from .prelude import follows_another, loudest_power
-from .reading import numerology_of, read_symbols, read_track, rounded_offset
+from .onset import follows_another, loudest_power
 from .spurs import without_tones
 from .stretches import ENOUGH, Layer, layers, parts, stretches
 from .symbols import Symbols, find_symbols, search_symbols
@@ -175,13 +175,13 @@ def _by_tracking(layer: Layer, correlation: Autocorrelation, rate: float | None)
         samples, blocks = layer.shortened(8 * lag + 2 * BLOCK)
         if not (track := follow(samples, lag, correlation.cycle)):
             continue
-        likeness = Likeness.of(samples, track)
-        span, error = likeness.peak()
+        measured = PrefixCoherence.of(samples, track)
+        span, error = measured.peak()
         slack = 0.6 + (3 * error + CLOCK_ERROR * lag if lag in USUAL_LAGS else 0)
         if abs(span - lag) > slack and round(span) not in tried:  # the flank of a wide peak
             pending += [round(span)] * (SHORTEST <= span <= MAX_FFT_LEN)
             continue
-        finding = read_track(track, likeness, samples, rate, correlation.cycle)
+        finding = read_track(track, measured, samples, rate, correlation.cycle)
         if not finding.preset and (track.share < _LEAST_SHARE or finding.snr_db < 0):
             continue
         best = _in_place(finding, blocks)

@@ -12,6 +12,7 @@ LONGEST_PATTERN = 64
 DECISIVE = 6.0
 """The log of the odds at which a rival is ruled out."""
 _MOST_SYMBOLS = 1024
+_FLOAT32_RESIDUAL = 1e-10
 # Costs are minus the log of a likelihood. A prefix that fits no pattern, such as a training
 # field's, costs a little less than adding it to the pattern: to be believed it must come twice.
 _OUTLIER = 12.0
@@ -70,9 +71,26 @@ def prefix_patterns(symbols: Symbols) -> list[tuple[int, ...]]:
 
 def _tidied(pattern: tuple[int, ...], symbols: Symbols) -> tuple[int, ...]:
     if pattern not in cellular_patterns(symbols.fft_len):
+        pattern = _without_chance(pattern, symbols)
+    if pattern not in cellular_patterns(symbols.fft_len):
         pattern = _without_tails(pattern, symbols)
     pattern = tuple(np.clip(pattern, 1, symbols.fft_len).tolist())
     return max(pattern[place:] + pattern[:place] for place in range(len(pattern)))
+
+
+def _without_chance(pattern: tuple[int, ...], symbols: Symbols) -> tuple[int, ...]:
+    """The regular pattern from which this differs only in joins that are a sample off.
+
+    A sample beside a prefix may nearly repeat by chance, and in a loop it does so every time round.
+    """
+    if symbols.runs.residual < _FLOAT32_RESIDUAL:
+        return pattern
+    for regular in (round(sum(pattern) / len(pattern)),), *cellular_patterns(symbols.fft_len):
+        for place in range(len(regular) * (len(pattern) % len(regular) == 0)):
+            drift = np.cumsum(np.roll(pattern, place) - np.resize(regular, len(pattern)))
+            if drift[-1] == 0 and np.ptp(drift) <= 1:
+                return regular
+    return pattern
 
 
 def _without_tails(pattern: tuple[int, ...], symbols: Symbols) -> tuple[int, ...]:

@@ -8,9 +8,9 @@ import numpy as np
 from ..numerology import Numerology
 from ..values import Array
 from .carriers import used_carriers
+from .coherence import PrefixCoherence, snr_db
 from .finding import Finding
 from .lags import CLOCK_ERROR, USUAL_LAGS
-from .likeness import Likeness, snr_db
 from .matching import Match, exact_matches, matches
 from .occupancy import CERTAIN, Occupancy, bin_powers
 from .pattern import DECISIVE, prefix_pattern, prefix_patterns
@@ -81,11 +81,11 @@ def _is_standard(numerology: Numerology, pattern: tuple[int, ...]) -> bool:
 
 
 def read_track(
-    track: Track, likeness: Likeness, samples: Array, rate: float | None, cycle: float
+    track: Track, measured: PrefixCoherence, samples: Array, rate: float | None, cycle: float
 ) -> Finding:
     """From the rhythm of many prefixes, and from single ones too where they are strong enough."""
-    span, error = likeness.peak()
-    symbols = _single_prefixes(track, likeness, samples)
+    span, error = measured.peak()
+    symbols = _single_prefixes(track, measured, samples)
     seen = prefix_pattern(symbols) if symbols else None
     exact = bool(symbols and symbols.exact and symbols.follows.mean() > 0.9)
     ranked = [Timing(track.lag, seen, 0)] if seen and exact else timings(track, span, error, seen)
@@ -93,11 +93,11 @@ def read_track(
 
     timing = tied[0]
     span = timing.span if abs(timing.span - track.lag) > 0.02 else track.lag
-    coherence = complex(likeness.at(span))
+    coherence = complex(measured.at(span))
     noise = max(1 - abs(coherence), 1e-12)
-    spread = np.sqrt(noise / (abs(coherence) ** 2 * likeness.count)) / (2 * np.pi)
+    spread = np.sqrt(noise / (abs(coherence) ** 2 * measured.count)) / (2 * np.pi)
     offset = _rounded(float(np.angle(coherence) / (2 * np.pi)), 1.5 * spread, 2.5)
-    powers, count = bin_powers(samples, likeness.starts + likeness.width // 2, span, offset)
+    powers, count = bin_powers(samples, measured.starts + measured.width // 2, span, offset)
     occupancy = Occupancy.of_powers(powers, max(count, 1), noise, cycle < 8 * track.period)
 
     # Where the timing leaves a choice, the carriers make it.
@@ -137,8 +137,8 @@ def read_track(
     )
 
 
-def _single_prefixes(track: Track, likeness: Likeness, samples: Array) -> Symbols | None:
-    if 1 - abs(likeness.at(track.lag)) > 10 ** (-_RUNS_FROM_DB / 10):
+def _single_prefixes(track: Track, measured: PrefixCoherence, samples: Array) -> Symbols | None:
+    if 1 - abs(measured.at(track.lag)) > 10 ** (-_RUNS_FROM_DB / 10):
         return None
     own = samples[max(track.start - 8 * track.lag, 0) :][: _MOST_SYMBOLS * track.lag]
     return find_symbols(own, track.lag, expected=True)

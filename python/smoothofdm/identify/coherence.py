@@ -17,7 +17,7 @@ def snr_db(noise: float) -> float:
 
 
 @dataclass(frozen=True)
-class Likeness:
+class PrefixCoherence:
     """The correlation over the part of the prefixes that echoes and shaping have spared."""
 
     lags: Array
@@ -30,7 +30,7 @@ class Likeness:
     """The samples that were compared."""
 
     @classmethod
-    def of(cls, samples: Array, track: Track) -> "Likeness":
+    def of(cls, samples: Array, track: Track) -> "PrefixCoherence":
         """At the track's lag and those beside it."""
         lag, width = track.lag, max(track.width // 2, 1)
         reach = min(_TAPS + 1 + min(width, 32), lag - 1)
