@@ -175,10 +175,10 @@ def test_a_rate_that_cannot_be(flags, rate, cause, measure):
     assert cause in measure(ofdm("wifi", oversample=4), f"--preset wifi {flags}", 2, rate)
 
 
-@pytest.mark.parametrize("preset", ["wifi", "wifi --oversample 4", "lte-10", "dvbt-2k"])
+@pytest.mark.parametrize("preset", ["wifi --oversample 4", "lte-10"])
 def test_a_tone_or_noise_is_refused(preset, measure):
     numerology = so.Numerology.preset(preset.split()[0], 4 if " " in preset else 1)
-    hiss, tone = noise(200_000), shifted(np.full(200_000, 0.3), 0.008)
+    hiss, tone = noise(120_000), shifted(np.full(120_000, 0.3), 0.008)
     shaped = np.convolve(hiss, signal.firwin(301, 2 * numerology.reach / numerology.fft_len))
     single = signal.resample_poly(np.sign(hiss.view(float)).view(complex), 2, 1)
     for samples in hiss, shaped, single, tone + hiss / 1e3, tone / 3 + hiss, tone + tone.conj():

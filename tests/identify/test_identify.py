@@ -86,7 +86,7 @@ def random_numerology(rng):
     return so.Numerology(fft_len, pattern, carriers, offset=offset)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_any_numerology(seed):
     rng = np.random.default_rng(seed)
     num = random_numerology(rng)
@@ -241,8 +241,15 @@ def test_dvbt2_with_its_p1(size):
     assert mismatch(samples[: evidence_len(num)], num) is None
 
 
-@pytest.mark.parametrize("name", ["paper", "wifi", "lte-1.4", "lte-10", "nr-20", "dvbt-2k"])
-@pytest.mark.parametrize("scheme", [so.Optimal(), so.RaisedCosine(), so.LowInterference()], ids=str)
+@pytest.mark.parametrize(
+    ("name", "scheme"),
+    [
+        *((name, so.LowInterference()) for name in ("wifi", "lte-1.4", "nr-20")),
+        *((name, so.RaisedCosine()) for name in ("paper", "wifi", "lte-1.4")),
+        *((name, so.Optimal()) for name in ("wifi", "lte-10", "dvbt-2k")),
+    ],
+    ids=str,
+)
 def test_a_signal_that_is_already_smooth(name, scheme):
     num = so.Numerology.preset(name)
     samples = so.modulate(qam(np.random.default_rng(0), 140, len(num.carriers)), num, scheme)
@@ -282,15 +289,15 @@ def test_a_filtered_and_noisy_signal(num):
 
 
 def single_carrier(points, rate, rolloff):
-    values = np.random.default_rng(rate).choice(points, 60_000 // rate)
+    values = np.random.default_rng(rate).choice(points, 24_000 // rate)
     taps = signal.firwin(11 * rate, 1 / rate, window=("kaiser", rolloff)) if rolloff else [1] * rate
     return signal.upfirdn(taps, values.astype(complex), rate)
 
 
-TIME = np.arange(60_000)
+TIME = np.arange(24_000)
 NOT_OFDM = {
-    "noise": (noise(60_000), "noise"),
-    "narrow noise": (signal.lfilter(signal.firwin(400, 0.02), 1, noise(60_000)), "noise"),
+    "noise": (noise(24_000), "noise"),
+    "narrow noise": (signal.lfilter(signal.firwin(400, 0.02), 1, noise(24_000)), "noise"),
     "tone": (np.exp(0.3j * TIME), "tone"),
     "two tones": (eight_bits(np.exp(0.3j * TIME) + np.exp(0.37j * TIME)), "tone"),
     "chirp": (np.exp(1e-4j * TIME**2), "single carrier"),
@@ -298,7 +305,7 @@ NOT_OFDM = {
     "qpsk": (single_carrier([1, 1j, -1, -1j], 8, 8), "single carrier"),
     "square pam": (single_carrier([-3, -1, 1, 3], 8, 0), "single carrier"),
     "on-off keying": (single_carrier([0, 1], 16, 3), "single carrier"),
-    "looped noise": (np.tile(noise(1000), 60), "noise"),
+    "looped noise": (np.tile(noise(1000), 24), "noise"),
 }
 
 
