@@ -32,6 +32,7 @@ _JUMP_ROOM = 0.25
 
 # One symbol in 1,000 lies so many deviations above the mean, and more where the law is skewed.
 _RARE, _RARE_DEVIATIONS, _NOISE_SKEW = 1e-3, 3.4, 4
+_PLANNED_RARE = 7e-4  # where few symbols have any peak, their number is what varies
 
 _FLOAT32_NOISE = 1e-13
 _SAME_LEAKAGE_DB = 0.1
@@ -144,7 +145,7 @@ def divide(costs: PeakCosts, shapings: Shapings, halfway: Halfway, demand: Deman
     symbol_evm = _rare_error(full_to_mean * peak_evm, noise_evm, demand.carriers)
     if (bound_db := demand.max_symbol_evm_db) is not None:
         planned = _rare_error(
-            _PEAK_MARGIN * full_to_mean * peak_evm, planned_noise, demand.carriers
+            _PEAK_MARGIN * full_to_mean * peak_evm, planned_noise, demand.carriers, _PLANNED_RARE
         )
         allowed = _within(np.where(allowed, planned, np.inf), bound_db, "a symbol's EVM", demand)
     leak = np.maximum(full_to_mean * in_stopband / power, _FLOAT32_NOISE)
@@ -177,7 +178,7 @@ def _within(errors: Array, bound_db: float, what: str, demand: Demand) -> Array:
     return np.asarray(errors <= bound)
 
 
-def _rare_error(peak_evm: Array, noise_evm: Array, carriers: int) -> Array:
+def _rare_error(peak_evm: Array, noise_evm: Array, carriers: int, rare: float = _RARE) -> Array:
     """The error that one symbol in 1,000 passes, from the means at each of `CRESTS_DB`.
 
     Peaks come at random, at Rice's rate. Each passes the limit by an exponential amount, and costs
@@ -185,8 +186,8 @@ def _rare_error(peak_evm: Array, noise_evm: Array, carriers: int) -> Array:
     """
     heights = 10 ** (CRESTS_DB / 20)
     peaks = carriers * math.sqrt(math.pi / 3) * heights * np.exp(-(heights**2))
-    many = _RARE_DEVIATIONS * np.sqrt(6 / peaks) * (peaks > _RARE)
-    one_high = np.log(np.maximum(peaks / _RARE, 1)) ** 2 / (2 * peaks)
+    many = _RARE_DEVIATIONS * np.sqrt(6 / peaks) * (peaks > rare)
+    one_high = np.log(np.maximum(peaks / rare, 1)) ** 2 / (2 * peaks)
     noise = _RARE_DEVIATIONS / math.sqrt(carriers) + _NOISE_SKEW / carriers
     beyond = np.hypot(peak_evm * np.hypot(many, one_high), noise_evm * noise)
     return np.asarray(peak_evm + noise_evm + beyond)

@@ -24,6 +24,7 @@ _LOADED = 0.6  # of the carriers. A preamble often has every second one, at twic
 
 _EDGE = 1.5  # carrier spacings, within which the spectrum follows the carriers
 _OCCUPIED, _SPILT = 0.1, 0.2  # of the density on the carriers in use
+_EVEN = 0.25  # the weakest sixteenth of the band over the strongest
 _REPEATS = 30  # over the median at the lags around, which chance passes once in 1e9
 _KAISER_BETA, _BINS_IN_GAP = 18, 48
 
@@ -48,6 +49,7 @@ class Inspection:
 
     def __init__(self, samples: Array, band: Occupancy) -> None:
         self._band = band
+        self._has_prefixes = min(band.numerology.prefixes) >= _SHORTEST_PREFIX
         powers = samples.real.astype(float) ** 2 + samples.imag.astype(float) ** 2
         symbol = band.span(1)
         starts = np.arange(0, len(samples), symbol)
@@ -76,15 +78,23 @@ class Inspection:
         """Whether the signal is the declared one, as far as shaping its errors goes."""
         if self.spills:
             return False
-        low, high = self._band.frequencies.min(), self._band.frequencies.max()
-        fills = max(abs(self.extent[0] - low), abs(self.extent[1] - high)) <= _EDGE
-        untestable = min(self._band.numerology.prefixes) < _SHORTEST_PREFIX
-        return bool(fills or untestable or len(self._symbols))
+        fills = abs(np.subtract(self.extent, self._band.extent)).max() <= _EDGE
+        return not self.lacks_symbols or bool(fills and not self.stretch)
+
+    @cached_property
+    def has_symbols(self) -> bool:
+        """Whether the declared symbols show, by their prefixes."""
+        return not self.spills and len(self._symbols) > 0
+
+    @property
+    def lacks_symbols(self) -> bool:
+        """Whether they do not, though their prefixes are long enough to show."""
+        return self._has_prefixes and not self.has_symbols
 
     @cached_property
     def level(self) -> Level:
         """From the symbols' carriers, or else from the power over time."""
-        if self.spills or not len(self._symbols):
+        if not self.has_symbols:
             return self.envelope_level
         numerology = self._band.numerology
         bins = abs(np.fft.fft(self._symbols, norm="forward")) ** 2
@@ -136,7 +146,7 @@ class Inspection:
     def white(self) -> bool:
         """Whether it fills the sampled band evenly, as plain noise does."""
         parts = [part.mean() for part in np.array_split(self._spectrum[1], 16)]
-        return bool(min(parts) > 0.3 * np.median(parts))
+        return bool(min(parts) > _EVEN * max(parts))
 
     @cached_property
     def repeats(self) -> bool:
@@ -185,7 +195,7 @@ class Inspection:
         numerology, samples = self._band.numerology, _as_modulated(self._samples, self._band)
         fft_len, symbol = numerology.fft_len, min(numerology.prefixes) + numerology.fft_len
         nothing = np.zeros((0, fft_len), complex)
-        if min(numerology.prefixes) < _SHORTEST_PREFIX:
+        if not self._has_prefixes:
             return nothing
         samples = np.pad(samples, (0, 3 * symbol - len(samples) % symbol))
         starts, differences = _closest_repeats(samples, numerology, fft_len)

@@ -17,7 +17,7 @@ _THOROUGH = (16, 8192)  # symbols and independent samples that settle a level
 _SHORTEST = 2  # symbols, for any verdict on the carriers
 
 # A power between these, over the one expected, meets the EVM as it is. Peaks cost 6 dB for each dB.
-_QUIETER, _LOUDER = 0.85, 1.025
+_QUIETER, _LOUDER = 0.85, 1.012
 _PLAIN_LOUDER = 1.25
 _DEVIATIONS = 2.5
 _WEAKEST_PLANNED = 2  # of `Level.full_to_mean`
@@ -79,9 +79,9 @@ class Supervisor:
         )
         if self.asked.plain:
             self._follow_anything(seen.envelope_level, loudest)
-        elif seen.sounding <= self._band.span(_SHORTEST) and not self._has_symbols(seen):
+        elif seen.sounding <= self._band.span(_SHORTEST) and not seen.has_symbols:
             self._fall(seen.envelope_level)
-        elif seen.on_carriers:
+        elif self._is_declared(seen):
             self._follow(seen, loudest)
         else:
             self._meet_stranger(seen)
@@ -106,8 +106,12 @@ class Supervisor:
     def _loud_stranger(self) -> bool:
         return bool(self.stranger) and not self.faint
 
-    def _has_symbols(self, seen: Inspection) -> bool:
-        return seen.on_carriers and seen.level is not seen.envelope_level
+    def _is_declared(self, seen: Inspection) -> bool:
+        """Without its symbols, a fit to the carriers is weak evidence: filtered noise fits too."""
+        if not seen.on_carriers or not seen.lacks_symbols:
+            return seen.on_carriers
+        quiet = seen.envelope_level.power < _QUIET * self.level
+        return not self._loud_stranger and (not quiet or seen.repeats)
 
     def _in_doubt(self, seen: Inspection, held: int) -> bool:
         """Whether more samples could change the verdict."""
@@ -115,12 +119,13 @@ class Supervisor:
         thorough = max(band.span(_THOROUGH[0]), _THOROUGH[1] * band.oversampling)
         if seen.ended or held >= 2 * longest:
             return False
-        if self.asked.plain or seen.on_carriers:
+        if self.asked.plain or self._is_declared(seen):
             level = seen.envelope_level if self.asked.plain else seen.level
             power = level.power if self._settled else level.at_full_load
             high = power * (1 + 2 * level.doubt) > self.level * (_LOUDER + 0.02)
             low = not self._settled and power < self.level * _QUIETER
-            return (high or low) and seen.sounding < min(thorough, longest)
+            unproven = not self._settled and not self.asked.plain and seen.lacks_symbols
+            return (high or low or unproven) and seen.sounding < min(thorough, longest)
         gap = seen.envelope_level.power < _QUIET * self.level and (self._settled or seen.white)
         return held < longest and not gap and not self._loud_stranger
 
@@ -236,14 +241,20 @@ def _description(seen: Inspection, band: Occupancy) -> str:
     power = f"{seen.envelope_level.power:.3g}"
     if seen.white:
         return f"it fills the whole band as noise does, at a power of {power}"
-    declared = band.frequencies.min(), band.frequencies.max()
+    declared = band.extent
     found = f"it lies {between(*seen.extent)} at a power of {power}, and they {between(*declared)}"
     moved = np.subtract(seen.extent, declared)
     if ratio := seen.stretch:
         remedy = "here and in the numerology"
         if rate:
-            remedy = "to " + rate_text(float(f"{rate * ratio:.3g}"))
+            remedy = "to " + rate_text(_round_rate(rate * ratio, 0.6 * rate / band.fft_len))
         return f"{found}, as after a resampler by {ratio:.3g}: set sample_rate {remedy}"
     if abs(shift := moved.mean()) > max(np.ptp(moved), 1):
         return f"{found}, as after a shift: move the numerology's offset by about {round(shift)}"
     return f"{found}{', and it lacks their prefixes' * (not seen.spills)}: check the numerology"
+
+
+def _round_rate(rate: float, slack: float) -> float:
+    """The one with the fewest digits that lies within ``slack``."""
+    rounded = (float(f"{rate:.{digits}g}") for digits in range(1, 18))
+    return next(near for near in rounded if abs(near - rate) <= slack)
