@@ -45,12 +45,11 @@ Conditioner::Conditioner(const Interpolators& filters,
                          const Fader& fader,
                          LevelMeter meter,
                          const Setting& setting,
-                         size_t opening_len,
-                         size_t pad_to)
+                         size_t opening_len)
     : d_before(fader), d_after(fader),
       d_canceller(filters, std::move(pulse), fader.lag()), d_intake(lag()),
       d_meter(std::move(meter)), d_opening_len(opening_len), d_setting(setting),
-      d_rounder(setting.rounder), d_pad_to(std::max<size_t>(pad_to, 1))
+      d_rounder(setting.rounder)
 {
     d_canceller.set_search(setting.search);
     d_predistorter.set(setting.correction);
@@ -67,7 +66,6 @@ Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_
             done.faults |= non_finite;
         done.consumed += count;
         d_held += count;
-        d_burst += count;
         if (!d_intake.room()) {
             prefetch<false>(in + done.consumed, n_in - done.consumed);
             prefetch<true>(out + done.produced, n_out - done.produced);
@@ -81,12 +79,10 @@ Progress Conditioner::work(const sample* in, size_t n_in, sample* out, size_t n_
 size_t Conditioner::give(sample* out, size_t room)
 {
     const size_t count = std::min(room, d_made - d_given);
-    const size_t zeros = std::min(room - count, d_padding);
-    std::fill_n(std::copy_n(d_ready.data() + d_given, count, out), zeros, sample());
-    d_padding -= zeros;
+    std::copy_n(d_ready.data() + d_given, count, out);
     if ((d_given += count) == d_made)
         d_made = d_given = 0;
-    return count + zeros;
+    return count;
 }
 
 void Conditioner::set_judge(Judge judge, size_t hold_len)
@@ -287,21 +283,9 @@ void Conditioner::drain()
     start_from_silence();
 }
 
-void Conditioner::close_burst()
-{
-    flush();
-    d_padding += burst_len(d_burst) - d_burst;
-    d_burst = 0;
-}
-
-size_t Conditioner::burst_len(size_t n_in) const
-{
-    return (n_in + d_pad_to - 1) / d_pad_to * d_pad_to;
-}
-
 void Conditioner::restart()
 {
-    d_made = d_given = d_held = d_burst = d_padding = d_opened = 0;
+    d_made = d_given = d_held = d_opened = 0;
     d_watch.release();
     d_watch.pause();
     d_watch.expect({}, 0);

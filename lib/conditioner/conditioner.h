@@ -59,14 +59,12 @@ public:
         Tally opening, rest;
     };
 
-    /// A burst is padded with zeros to a multiple of `pad_to`, unless that is 0.
     Conditioner(const Interpolators& filters,
                 Pulse pulse,
                 const Fader& fader,
                 LevelMeter meter,
                 const Setting& setting,
-                size_t opening_len,
-                size_t pad_to);
+                size_t opening_len);
 
     /// The gain glides to the new setting. Only the last of several calls in a row
     /// counts.
@@ -89,12 +87,9 @@ public:
     void set_loop(size_t first, size_t period);
 
     Progress work(const sample* in, size_t n_in, sample* out, size_t n_out) override;
-    size_t ready() const override { return d_made - d_given + d_padding; }
+    size_t ready() const override { return d_made - d_given; }
     bool holding() const override { return d_held; }
     void flush() override;
-    void open_burst() override { d_burst = 0; }
-    void close_burst() override;
-    size_t burst_len(size_t n_in) const override;
     void restart() override;
 
 private:
@@ -144,7 +139,6 @@ private:
     size_t d_made = 0, d_given = 0; ///< of d_ready
     ptrdiff_t d_early = 0; ///< output still to come from before the signal's start
     size_t d_held = 0;     ///< samples taken that are not ready yet
-    size_t d_pad_to, d_burst = 0, d_padding = 0;
     size_t d_period = 0, d_to_seam = SIZE_MAX; ///< of a loop, in output samples
 };
 

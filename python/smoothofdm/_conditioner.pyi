@@ -77,7 +77,6 @@ class Conditioner(Stream):
         meter: LevelMeter,
         setting: Setting,
         opening_len: int,
-        pad_to: int,
     ) -> None: ...
     def change(self, setting: Setting) -> None: ...
     def set_judge(

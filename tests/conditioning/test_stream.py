@@ -26,15 +26,15 @@ def drive(stream, samples, rng=None, most=1 << 20):
     return np.concatenate(pieces), faults
 
 
-def whole(stream, samples, *cutting, end="flush"):
+def whole(stream, samples, *cutting):
     first = drive(stream, samples, *cutting)[0]
-    getattr(stream, end)()
+    stream.flush()
     assert not stream.holding
     return np.r_[first, drive(stream, samples[:0], *cutting)[0]]
 
 
-def stream_for(bits=8, bound=-30, **options):
-    return conditioning_stream(choose(NUMEROLOGY, bits, bound), **options)
+def stream_for(bits=8, bound=-30):
+    return conditioning_stream(choose(NUMEROLOGY, bits, bound))
 
 
 @pytest.mark.parametrize("bits", [0, 8])
@@ -50,14 +50,13 @@ def test_the_cut_changes_no_bit(bits, most):
 
 @pytest.mark.parametrize("length", [0, 1, 31, 255, 256, 257, 3000])
 def test_a_burst_owes_nothing_to_the_one_before(length):
-    stream = stream_for(pad_to=100)
+    stream = stream_for()
     expected = whole(stream_for(), SMOOTH[:length])
     assert len(expected) == length
     for _ in range(2):
-        stream.open_burst()
-        burst = whole(stream, SMOOTH[:length], np.random.default_rng(0), 70, end="close_burst")
-        assert len(burst) == stream.burst_len(length) == -(-length // 100) * 100
-        assert np.array_equal(burst, np.pad(expected, (0, len(burst) - length)))
+        assert np.array_equal(
+            whole(stream, SMOOTH[:length], np.random.default_rng(0), 70), expected
+        )
     drive(stream, SMOOTH[::-1].copy())
     stream.restart()
     assert np.array_equal(whole(stream, SMOOTH[:length]), expected)

@@ -129,20 +129,13 @@ PYBIND11_MODULE(_conditioner, m)
                                [](LevelMeter& meter) { return meter.read().samples; });
 
     py::class_<Conditioner, Stream>(m, "Conditioner")
-        .def(py::init<Interpolators,
-                      Pulse,
-                      Fader,
-                      LevelMeter,
-                      const Setting&,
-                      size_t,
-                      size_t>(),
+        .def(py::init<Interpolators, Pulse, Fader, LevelMeter, const Setting&, size_t>(),
              "filters"_a,
              "pulse"_a,
              "fader"_a,
              "meter"_a,
              "setting"_a,
-             "opening_len"_a,
-             "pad_to"_a)
+             "opening_len"_a)
         .def("change", &Conditioner::change, "setting"_a)
         .def("set_judge", &set_judge, "judge"_a, "hold_len"_a)
         .def("end_hold", &Conditioner::end_hold)

@@ -13,6 +13,9 @@ from ..numerology import Numerology
 from ..predistortion import calibration_of
 from ..radios import Radio
 from ..runtime.stream_block import Framing, StreamBlock
+from ..values import whole_number
+
+MAX_PAD = 1 << 24
 
 
 class conditioner(StreamBlock, gr.basic_block):
@@ -59,8 +62,10 @@ class conditioner(StreamBlock, gr.basic_block):
         )
         self._choice = self._requested = self._choose(**self._asked)
         self._asking = threading.Lock()
-        self._conditioner = conditioning_stream(self._choice, pad_to)
-        framing = Framing(len_tag_key=len_tag_key, flags=True, pad_to=int(pad_to))
+        self._conditioner = conditioning_stream(self._choice)
+        framing = Framing(
+            len_tag_key=len_tag_key, flags=True, pad_to=whole_number("pad_to", pad_to, 0, MAX_PAD)
+        )
         super().__init__("conditioner", self._conditioner, framing)
 
     def choice(self) -> Choice:

@@ -11,12 +11,13 @@ from typing import Any
 
 from ..blocks.amplifier import amplifier
 from ..blocks.level_limiter import level_limiter
+from ..blocks.conditioner import MAX_PAD
 from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter
 from ..blocks.spectrum_trace import checked_trace
 from ..cleaning import Request
-from ..conditioning import MAX_PAD, choose
+from ..conditioning import choose
 from ..numerology import Numerology
 from ..schemes import NC, NCSP, make_scheme, requested_scheme
 from ..values import finite_number, whole_number

@@ -4,10 +4,9 @@ from .arrays import condition
 from .choice import Choice, choose, choose_plain
 from .fitting import fit, fitted
 from .occupancy import Occupancy, occupancy
-from .stream import MAX_PAD, ConditionerStream, complaint, conditioning_stream, peaks_stream
+from .stream import ConditionerStream, complaint, conditioning_stream, peaks_stream
 
 __all__ = [
-    "MAX_PAD",
     "Choice",
     "ConditionerStream",
     "Occupancy",

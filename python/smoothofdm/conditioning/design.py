@@ -88,7 +88,7 @@ class ConditionerDesign:
 
     def stream(self, setting: _conditioner.Setting) -> _conditioner.Conditioner:
         """A new stream that keeps to the setting, whatever its input is."""
-        return _conditioner.Conditioner(*self.parts(setting), 0)
+        return _conditioner.Conditioner(*self.parts(setting))
 
     @cached_property
     def costs(self) -> PeakCosts:

@@ -5,11 +5,10 @@ import math
 from .. import _conditioner
 from ..engine.reporter import Note
 from ..predistortion import Calibration
-from ..values import decibels, whole_number
+from ..values import decibels
 from .choice import Choice
 from .supervisor import Supervisor, first_hold
 
-MAX_PAD = 1 << 24
 SAFETY_DB = 0.1
 
 _OUTLIER = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
@@ -22,11 +21,10 @@ _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in in
 
 
 class ConditionerStream(_conditioner.Conditioner):
-    """Samples in, and as many out for the converter. Bursts grow to a multiple of ``pad_to``."""
+    """Samples in, and as many out for the converter."""
 
-    def __init__(self, choice: Choice, pad_to: int = 0) -> None:
-        padding = whole_number("pad_to", pad_to, 0, MAX_PAD)
-        super().__init__(*choice.design.parts(choice.setting()), padding)
+    def __init__(self, choice: Choice) -> None:
+        super().__init__(*choice.design.parts(choice.setting()))
         self._supervisor = Supervisor(choice)
         self.set_judge(self._supervisor.judge, first_hold(choice.design.band))
         self._told: Choice | None = None
@@ -117,9 +115,9 @@ class ConditionerStream(_conditioner.Conditioner):
         return ""
 
 
-def conditioning_stream(choice: Choice, pad_to: int = 0) -> ConditionerStream:
+def conditioning_stream(choice: Choice) -> ConditionerStream:
     """A new stream for a choice."""
-    return ConditionerStream(choice, pad_to)
+    return ConditionerStream(choice)
 
 
 def peaks_stream(choice: Choice) -> _conditioner.Conditioner:
