@@ -13,7 +13,7 @@ from ..cleaning.follower import Follower
 from ..cleaning.planner import make_plan
 from ..cleaning.survey import declared, pieces, survey
 from ..numerology import Numerology
-from ..radios import Radio
+from ..radios import END_ZEROS, Radio
 from ..runtime.block import WORK_DONE, brief_batch
 from ..runtime.packets import is_whole_packet
 from ..runtime.stream_block import Framing, StreamBlock
@@ -23,7 +23,6 @@ from ..values import Array
 _OPENING_LENS = 1 << 16, 1 << 19
 _LONGEST_SILENCE = 1 << 22  # that is held, in the hope of a signal
 _WAKING_SECONDS = 0.02  # for which a signal gathers, if it comes only after that
-_END_ZEROS = 8  # a bladeRF holds a burst's last sample
 
 
 class _RefusalError(Exception):
@@ -70,7 +69,7 @@ class cleaner(StreamBlock, gr.basic_block):
         super().__init__(
             "cleaner",
             None,
-            Framing(flags=True, end_zeros=_END_ZEROS),
+            Framing(flags=True, end_zeros=END_ZEROS),
             batch=brief_batch(sink or source),
             rate=(max(round(64 * ratio), 1), 64),
             opening=_OPENING_LENS[0],

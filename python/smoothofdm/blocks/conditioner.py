@@ -11,7 +11,7 @@ from ..conditioning import Choice, choose, conditioning_stream
 from ..conditioning.choice import checked_request
 from ..numerology import Numerology
 from ..predistortion import calibration_of
-from ..radios import Radio
+from ..radios import END_ZEROS, Radio
 from ..runtime.stream_block import Framing, StreamBlock
 from ..values import whole_number
 
@@ -32,7 +32,8 @@ class conditioner(StreamBlock, gr.basic_block):
         len_tag_key: The tag that holds a burst's length, if any. A burst may also run from
             ``tx_sob`` to ``tx_eob``. Each is sent whole, without waiting for the next.
         pad_to: Pad each burst with zeros to a multiple of so many samples.
-        max_symbol_evm_db, sample_rate, radio, calibration: As for `condition`.
+        max_symbol_evm_db, sample_rate, radio, calibration: As for `condition`. With a ``radio``,
+            each burst gains a few zeros at its end.
     """
 
     def __init__(
@@ -64,7 +65,10 @@ class conditioner(StreamBlock, gr.basic_block):
         self._asking = threading.Lock()
         self._conditioner = conditioning_stream(self._choice)
         framing = Framing(
-            len_tag_key=len_tag_key, flags=True, pad_to=whole_number("pad_to", pad_to, 0, MAX_PAD)
+            len_tag_key=len_tag_key,
+            flags=True,
+            end_zeros=END_ZEROS if radio else 0,
+            pad_to=whole_number("pad_to", pad_to, 0, MAX_PAD),
         )
         super().__init__("conditioner", self._conditioner, framing)
 

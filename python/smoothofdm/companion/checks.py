@@ -10,8 +10,8 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..blocks.amplifier import amplifier
-from ..blocks.level_limiter import level_limiter
 from ..blocks.conditioner import MAX_PAD
+from ..blocks.level_limiter import level_limiter
 from ..blocks.nc_receiver import nc_receiver
 from ..blocks.qam_source import checked_seed
 from ..blocks.spectrum_meter import spectrum_meter

@@ -23,6 +23,9 @@ _SPELLINGS = {r"[_ ]": "-", r"^adalm-|-?sdr|-?one$": ""}
 # The most that no driver of more than 8 bits wraps round: a bladeRF's does at 2048 / 2048.
 SAFE_PEAK = 2047 / 2048
 
+END_ZEROS = 8
+"""The zeros that end each burst, since a bladeRF holds a burst's last sample."""
+
 
 def load_radio(radio: Radio | str) -> Radio:
     """One of ``RADIOS`` by its name in any case, or the user's own as it is."""
