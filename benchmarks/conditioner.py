@@ -1,4 +1,4 @@
-"""The conditioner's speed beside a 145-tap FFT filter, and its memory. Prints Markdown."""
+"""The conditioner's speed beside a 145-tap FFT filter, with and without DPD, and its memory. Prints Markdown."""
 
 import resource
 import time
@@ -10,10 +10,14 @@ import numpy as np
 from gnuradio import blocks, gr
 from gnuradio import filter as filters
 from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm.predistortion import Branch, Polynomial
+from gnuradio.smoothofdm.predistortion.value import band_of
 from timing import Rate, compare, print_header, print_row
 
 ROUNDS = 7
+SETTLED = 1 << 22  # samples, after which the conditioner seldom inspects its input
 TAPS = np.sinc(0.62 * np.arange(-72, 73)) * np.hamming(145) + 0j
+RATIOS = "Conditioner / `fft_filter_ccc`", "With a calibration / without"
 CASES = [("lte-10", 8), ("lte-10", 0), ("dvbt-2k", 8), ("wifi", 8), ("paper", 8)]
 
 
@@ -32,7 +36,8 @@ def rate(numerology: Any, make: Callable[[], Any], seconds: float = 0.3) -> Rate
             block.log.set_level("warn")
         top.connect(source, block, sink)
         top.start()
-        time.sleep(0.05)
+        while sink.nitems_read(0) < SETTLED:
+            time.sleep(0.02)
         first, start = sink.nitems_read(0), time.process_time()
         time.sleep(seconds)
         count, spent = sink.nitems_read(0) - first, time.process_time() - start
@@ -41,6 +46,16 @@ def rate(numerology: Any, make: Callable[[], Any], seconds: float = 0.3) -> Rate
         return count / spent
 
     return measure
+
+
+def calibration(numerology: Any) -> Any:
+    """One with as many terms as `calibrate` learns. Their values do not change its speed."""
+    branches = [
+        Branch(delay, delay + lag, (1e-3,) * (5 if delay or lag else 9))
+        for delay in range(-1, 3)
+        for lag in (-1, 0, 1)
+    ]
+    return so.Calibration(Polynomial(0.7, tuple(branches), 0.01, 0.005), 0.8, band_of(numerology))
 
 
 def peak_megabytes() -> float:
@@ -55,9 +70,11 @@ if __name__ == "__main__":
     rate(lte, partial(so.conditioner, lte, 8), 10)()
     print(f"Ten times as long a run takes {peak_megabytes() - before:.1f} MB more memory.")
 
-    print_header("On one core, in MS/s", "Signal", "Bits", "Conditioner / `fft_filter_ccc`")
+    print_header("On one core, in MS/s", "Signal", "Bits", *RATIOS)
     for name, bits in CASES:
         numerology = so.Numerology.preset(name)
         ours = rate(numerology, partial(so.conditioner, numerology, bits))
         theirs = rate(numerology, partial(filters.fft_filter_ccc, 1, TAPS.tolist()))
-        print_row(f"`{name}`", bits, compare(ours, theirs, ROUNDS))
+        calibrated = partial(so.conditioner, numerology, bits, calibration=calibration(numerology))
+        pairs = (ours, theirs), (rate(numerology, calibrated), ours)
+        print_row(f"`{name}`", bits, *(compare(*pair, ROUNDS) for pair in pairs))

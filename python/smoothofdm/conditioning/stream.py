@@ -12,7 +12,7 @@ from .supervisor import Supervisor, first_hold
 SAFETY_DB = 0.1
 
 _OUTLIER = 0.015  # of the opening's energy: no scrambled data lose this much to a fair limit
-_EVIDENCE = 1 << 15  # independent samples for a verdict on the input
+_EVIDENCE = (1 << 15, 1 << 19)  # independent samples for a verdict on the input: first, and later
 _LONGEST_GAP = 1 << 20  # samples of noise before the first signal
 _LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
@@ -30,6 +30,7 @@ class ConditionerStream(_conditioner.Conditioner):
         self._told: Choice | None = None
         self._calibration: Calibration | None = None
         self._said: set[str] = set()
+        self._evidence = _EVIDENCE[0]
 
     @property
     def choice(self) -> Choice:
@@ -80,7 +81,7 @@ class ConditionerStream(_conditioner.Conditioner):
         """What is wrong with the input since the last verdict, or "" if nothing is known to be."""
         choice, meter = self.choice, self.meter
         independent = meter.samples / choice.design.band.oversampling
-        if not independent or (independent < _EVIDENCE and not final):
+        if not independent or (independent < self._evidence and not final):
             return ""
         power, bound_db = meter.power, max(choice.max_evm_db, choice.evm_db)
         full_to_mean = known_full_to_mean or meter.full_to_mean
@@ -91,6 +92,7 @@ class ConditionerStream(_conditioner.Conditioner):
         fixed_measure = choice.measured and not choice.own_level
         if not fixed_measure:
             self.forget()
+            self._evidence = min(2 * self._evidence, _EVIDENCE[1])
 
         if fixed_measure:
             if fault := _drift(power, choice, 4 / math.sqrt(independent), final, loaded_db):

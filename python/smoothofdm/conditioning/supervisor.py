@@ -25,7 +25,8 @@ _QUIET = 0.1  # of the level: what is weaker, and shows no symbols, may be a gap
 _TURNED_DOWN, _PATIENCE = 0.63, 1 << 20  # a full load so much weaker for so many samples
 
 _ALARM_DEVIATIONS, _FALSE_ALARM = 6, 1.25
-_REVIEWS = (1 << 16, 1 << 21)
+_REVIEWS = (1 << 16, 1 << 21)  # samples between two, which double while nothing changes
+_GLANCES = 7  # reviews in a row that need only find the usual power
 
 
 def first_hold(band: Occupancy) -> int:
@@ -59,6 +60,7 @@ class Supervisor:
         self._plain_level: float | None = None  # while the input is off the carriers
         self._tolerance, self._review = 1.0, _REVIEWS[0]
         self._turned_down = False
+        self._glances, self._alarms = 0, [0.0] * len(_conditioner.WATCHED_SPANS)
 
     def request(self, asked: Choice) -> Choice:
         """The choice in force from now on. What is known of the input stays."""
@@ -70,15 +72,16 @@ class Supervisor:
 
     def judge(self, held: Array, loudest: float, alarm: bool, last: bool) -> _conditioner.Verdict:
         """See ``Judge`` in conditioner/conditioner.h."""
+        if not alarm and self._as_usual(held):
+            self._glances -= 1
+            return _conditioner.Verdict(limits=self._alarms, review=self._review)
         seen = Inspection(held, self._band)
         if not last and self._in_doubt(seen, len(held)):
             return _conditioner.Verdict(wanted=2 * len(held))
-        before, afresh = (
-            (self.level, self._plain_level),
-            not self._settled and not self._loud_stranger,
-        )
+        before = self.level, self._plain_level
+        afresh = not self._settled and not self._loud_stranger
         if self.asked.plain:
-            self._follow_anything(seen.envelope_level, loudest)
+            self._follow_anything(seen.envelope_level)
         elif seen.sounding <= self._band.span(_SHORTEST) and not seen.has_symbols:
             self._fall(seen.envelope_level)
         elif self._is_declared(seen):
@@ -94,9 +97,11 @@ class Supervisor:
         else:
             self._tolerance = max(self._tolerance / _FALSE_ALARM, 1)
             self._review = min(2 * self._review, _REVIEWS[1])
+        self._glances = _GLANCES * (self._review == _REVIEWS[1])
+        self._alarms = self._limits(seen)
         former, self.choice = self.choice, self._planned() if changed else self.choice
         return _conditioner.Verdict(
-            limits=self._limits(seen),
+            limits=self._alarms,
             review=_PATIENCE if self._turned_down else self._review,
             setting=None if self.choice == former else self.choice.setting(),
             afresh=afresh,
@@ -105,6 +110,13 @@ class Supervisor:
     @property
     def _loud_stranger(self) -> bool:
         return bool(self.stranger) and not self.faint
+
+    def _as_usual(self, held: Array) -> bool:
+        """Spares most inspections of a steady signal: each costs as much as 400,000 samples do."""
+        if not self._glances or self._turned_down:
+            return False
+        power = np.vdot(held, held).real / len(held)
+        return bool(power > _QUIETER * (self._plain_level or self.level))
 
     def _is_declared(self, seen: Inspection) -> bool:
         """Without its symbols, a fit to the carriers is weak evidence: filtered noise fits too."""
@@ -142,7 +154,7 @@ class Supervisor:
         elif level.light:
             self._turned_down = False
 
-    def _follow_anything(self, level: Level, loudest: float) -> None:
+    def _follow_anything(self, level: Level) -> None:
         if not self._settled:
             self._settle(level)
         elif level.power > _PLAIN_LOUDER * self.level:
@@ -167,9 +179,8 @@ class Supervisor:
     def _rise(self, level: Level, loudest: float) -> None:
         """Raises it if two reviews find a weaker full load, and nothing louder came between."""
         weaker = level.power < _TURNED_DOWN * self.level
-        steady = loudest < min(
-            1.2 * level.power * self._chance()[0], self.level * self._chance()[1]
-        )
+        for_a_step, for_several = self._chance()[:2]
+        steady = loudest < min(1.2 * level.power * for_a_step, self.level * for_several)
         if weaker and steady and self._turned_down:
             self._settle(replace(level, power=level.at_full_load))
         else:
