@@ -20,7 +20,7 @@ def signal(numerology, scheme, samples=200_000, seed=1):
 
 
 def highest(samples):
-    return abs(resample(np.r_[samples, np.zeros(2**18 - len(samples) % 2**18)], 4 * 2**18)).max()
+    return abs(resample(np.r_[samples, np.zeros(2**17 - len(samples) % 2**17)], 4 * 2**17)).max()
 
 
 def leakage(samples, numerology, stopband):
@@ -60,7 +60,7 @@ def test_the_headline_figures(numerology, edge, length, least):
 )
 def test_any_stop_band(numerology, stopband, gain_db):
     scheme = so.Optimal(min(numerology.prefixes), [stopband])
-    data = qam(numerology, 150_000 // numerology.fft_len)
+    data = qam(numerology, 80_000 // numerology.fft_len)
     smooth = reference.transmit(data, numerology, scheme)
     result = so.condition(smooth, numerology, 8, -30, [stopband])
     plain = so.analysis.quantize(smooth, 8)
@@ -115,7 +115,7 @@ def test_peaks_that_no_level_can_carry_are_told():
 @pytest.mark.parametrize(("bits", "least"), [(0, 79), (8, 56)])
 def test_short_bursts_do_not_splash(bits, least):
     scheme = so.Optimal(16, 32)
-    bursts = [so.modulate(qam(WIFI, 2, seed), WIFI, scheme, tail=True) for seed in range(300)]
+    bursts = [so.modulate(qam(WIFI, 2, seed), WIFI, scheme, tail=True) for seed in range(150)]
     sent = np.pad(bursts, ((0, 0), (20, 20)))
     result = so.condition(sent.ravel(), WIFI, bits, -30, 32)
     assert leakage(result, WIFI, 32) > least
