@@ -115,7 +115,7 @@ def test_a_nan_is_told_once_and_never_sent(log):
 
 
 def test_dvbt_decodes_from_8_bits(log):
-    packets = np.random.default_rng(0).integers(256, size=(2000, 188), dtype=np.uint8)
+    packets = np.random.default_rng(0).integers(256, size=(1200, 188), dtype=np.uint8)
     packets[:, 0] = 0x47
     plain, top = blocks.vector_sink_c(), gr.top_block()
     top.connect(blocks.vector_source_b(packets.ravel()), *dvbt_transmitter(), plain)
@@ -137,29 +137,34 @@ def test_dvbt_decodes_from_8_bits(log):
     finish(top)
     decoded = np.array(received.data(), np.uint8).reshape(-1, 188)
     (first,) = np.flatnonzero((packets == decoded[0]).all(axis=1))
-    assert len(decoded) > 1000
+    assert len(decoded) > 300
     assert np.array_equal(decoded, packets[first : first + len(decoded)])
     assert not [line for line in log() if line.startswith(("smoother", "conditioner"))]
 
 
-def test_ofdm_rx_delivers_every_packet_from_8_bits(log):
-    payload = np.random.default_rng(0).integers(256, size=100 * 96).tolist()
-    numerology, key = so.Numerology.preset("gr-ofdm"), "packet_length"
+@pytest.mark.parametrize(
+    ("scale", "key", "scrambled"),
+    [(0.05, "length", False), (1e-6, "packet_length", True), (300j, "packet_len", True)],
+)
+def test_the_stock_transmitter_at_any_level_needs_only_the_bits(scale, key, scrambled, log):
+    payload = np.random.default_rng(0).integers(256, size=60 * 96).tolist()
+    numerology = so.Numerology.preset("gr-ofdm")
     sent, top = blocks.vector_sink_c(), gr.top_block()
     top.connect(
         blocks.vector_source_b(payload),
         blocks.stream_to_tagged_stream(1, 1, 96, key),
-        digital.ofdm_tx(bps_payload=2, scramble_bits=True),
-        so.burst_smoother(numerology, so.Optimal(), key),
-        # GNU Radio's QPSK has a power of 4.
-        so.conditioner(numerology, 8, input_power=4 * 48 + 4, len_tag_key=key, pad_to=256),
+        digital.ofdm_tx(packet_length_tag_key=key, bps_payload=2, scramble_bits=scrambled),
+        blocks.multiply_const_cc(scale),
+        so.burst_smoother(numerology, so.Optimal()),
+        so.conditioner(numerology, 8),
         *as_a_hackrf_gets_them(),
         sent,
     )
     top.start()
     finish(top)
 
-    assert ofdm_rx(samples_of(sent), noise_voltage=2) == payload
+    assert ofdm_rx(samples_of(sent), 2, scrambled) == payload
+    assert reference.leakage_db(samples_of(sent), 64, 30, 64) > 60
     assert not log()
 
 

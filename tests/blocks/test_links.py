@@ -12,12 +12,12 @@ FRAME = (*MODE, dtv.C2_3, dtv.C2_3, dtv.GI_1_32, dtv.T2k, 1, 0)
 REED_SOLOMON = (2, 8, 0x11D, 255, 239, 8, 51, 8)
 
 
-def ofdm_rx(samples, noise_voltage):
+def ofdm_rx(samples, noise_voltage, scrambled=True):
     """The bytes that the stock receiver gets. The silence lets it finish the last packet."""
     air = blocks.vector_source_c(np.r_[np.zeros(500), samples, np.zeros(3000)])
     channel = channels.channel_model(noise_voltage, frequency_offset=1e-3, noise_seed=1)
     received, top = blocks.vector_sink_b(), gr.top_block()
-    top.connect(air, channel, digital.ofdm_rx(bps_payload=2, scramble_bits=True), received)
+    top.connect(air, channel, digital.ofdm_rx(bps_payload=2, scramble_bits=scrambled), received)
     top.start()
     finish(top)
     return list(received.data())
