@@ -61,8 +61,7 @@ def rounding(name: str, numerology: Any, edge: float, length: int) -> tuple[Any,
         f"{edge:g}",
         f"{length}",
         *leakages,
-        evm_db(ours, data, numerology),
-        backoff_db(ours),
+        one_symbol_bursts(numerology, edge, length),
     )
 
 
@@ -70,13 +69,15 @@ def peaks(name: str, numerology: Any, edge: float, length: int) -> tuple[Any, ..
     data = data_for(numerology)
     smooth = so.modulate(data, numerology, so.Optimal(length, edge))
     both = smooth, so.condition(smooth, numerology, 0, -30, edge)
-    amplified = (analysis.rapp(analysis.envelope(samples), 10) for samples in both)
+    amplified = (
+        analysis.rapp(analysis.envelope(samples), 10, **analysis.TYPICAL_AMPLIFIER)
+        for samples in both
+    )
     pairs = (
         [analysis.crest_db(samples) for samples in both],
-        [leakage(samples, numerology, edge) for samples in both],
         [leakage(samples, numerology.oversampled(4), edge) for samples in amplified],
     )
-    return name, *(f"{a:.1f} to {b:.1f}" for a, b in pairs), evm_db(both[1], data, numerology)
+    return name, *(f"{a:.1f} to {b:.1f}" for a, b in pairs)
 
 
 def trade(bits: int, bound: float) -> tuple[Any, ...]:
@@ -86,15 +87,10 @@ def trade(bits: int, bound: float) -> tuple[Any, ...]:
     return f"{bits}", f"{bound}", *figures
 
 
-def bursts(name: str, numerology: Any, edge: float, length: int) -> tuple[Any, ...]:
-    data, scheme, leakages = data_for(numerology)[:960], so.Optimal(length, edge), []
-    for symbols in (1, 4, 16):
-        each = np.split(data, len(data) // symbols)
-        sent = np.array([np.pad(so.modulate(one, numerology, scheme, True), 50) for one in each])
-        leakages.append(
-            leakage(so.condition(sent.ravel(), numerology, 8, -30, edge), numerology, edge)
-        )
-    return name, *leakages
+def one_symbol_bursts(numerology: Any, edge: float, length: int) -> float:
+    rows, scheme = data_for(numerology)[:960, None], so.Optimal(length, edge)
+    sent = np.array([np.pad(so.modulate(row, numerology, scheme, True), 50) for row in rows])
+    return leakage(so.condition(sent.ravel(), numerology, 8, -30, edge), numerology, edge)
 
 
 def draw(path: Path) -> None:
@@ -121,24 +117,16 @@ def draw(path: Path) -> None:
 if __name__ == "__main__":
     tables = [
         table(
-            "Signal | Edge | Length | Stock rolloff | `Optimal` | With the conditioner | Its EVM "
-            "| Its back-off",
+            "Signal | Edge | Length | Stock rolloff | `Optimal` | Conditioned | In bursts",
             (rounding(name, *system) for name, system in SYSTEMS.items()),
         ),
         table(
-            "Signal | Crest factor | Leakage | Leakage after the amplifier | EVM",
-            (peaks(name, *system) for name, system in SYSTEMS.items()),
+            "Signal | Crest factor | Leakage after the amplifier",
+            (peaks(name, *system) for name, system in list(SYSTEMS.items())[1:3]),
         ),
         table(
             "Bits | Bound | EVM | Back-off | Leakage",
-            (
-                trade(*case)
-                for case in [(8, -20), (8, -30), (8, -38), (12, -40), (0, -20), (0, -40)]
-            ),
-        ),
-        table(
-            "Signal | 1 symbol | 4 symbols | 16 symbols",
-            (bursts(name, *system) for name, system in SYSTEMS.items()),
+            (trade(*case) for case in [(8, -20), (8, -30), (8, -38), (12, -40)]),
         ),
     ]
     page = HERE / "internals/conditioner.md"
