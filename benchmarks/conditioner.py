@@ -1,4 +1,4 @@
-"""The conditioner's speed beside a 145-tap FFT filter, with and without DPD, and its memory. Prints Markdown."""
+"""The conditioner's speed beside a 145-tap FFT filter and with DPD, and its memory, in Markdown."""
 
 import resource
 import time

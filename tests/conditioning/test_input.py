@@ -98,6 +98,13 @@ def test_a_declared_power_is_a_fixed_gain_and_its_warning_names_one_that_works(s
     assert not warnings_of(notes)
 
 
+@pytest.mark.parametrize("scale", [1e-18, 1e19])
+def test_a_level_that_float32_cannot_square_is_told(scale):
+    result, notes = streamed(scale * FULL)
+    assert "scale it" in "".join(warnings_of(notes))
+    assert abs(result).max() <= 1
+
+
 STRANGERS = {
     "set sample_rate to 10 MS/s": resample_poly(FULL, 125, 96),
     "set sample_rate to 15.36 MS/s": resample_poly(FULL / 1000, 2, 1),

@@ -6,7 +6,7 @@ from .. import _conditioner
 from ..engine.reporter import Note
 from ..predistortion import Calibration
 from ..values import decibels
-from .choice import Choice
+from .choice import POWERS, Choice
 from .supervisor import Supervisor, first_hold
 
 SAFETY_DB = 0.1
@@ -53,7 +53,9 @@ class ConditionerStream(_conditioner.Conditioner):
             self._calibration = choice.calibration
             notes.append(Note("calibration", str(choice.calibration or "no calibration"), False))
             notes += [Note("calibration", text) for text in supervisor.asked.mismatches]
-        if supervisor.stranger:
+        if supervisor.level in POWERS and supervisor.level != supervisor.asked.input_power:
+            topic, fault = "range", "the input's power must lie between 1e-30 and 1e30: scale it"
+        elif supervisor.stranger:
             topic, fault = "carriers", self._off_carriers(final)
         else:
             topic, fault = "input", "" if choice.plain else self._fault(final, known_full_to_mean)
