@@ -21,6 +21,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from ..bands import Bands, carrier_distance, distance_to, folded
 from ..numerology import Numerology
@@ -109,7 +110,7 @@ class _Problem:
         if self.limits is not None:
             return self
         system = np.sqrt(self.shares)[:, None] * np.hstack([self.fourier, self.stopped])
-        _, singular, right = np.linalg.svd(np.linalg.qr(system, mode="r"), full_matrices=False)
+        _, singular, right = _svd(np.asarray(np.linalg.qr(system, mode="r")))
         rows = (singular[:, None] * right)[singular > 1e-12 * singular[0]]
         shares = np.full(len(rows), self.shares.sum() / len(rows))
         fourier, stopped = np.hsplit(rows / np.sqrt(shares[0]), [self.fourier.shape[1]])
@@ -146,7 +147,7 @@ class _Problem:
         """The transition for the least useful ridge about ``centre`` that holds the bounds."""
         root = np.sqrt(weights)[:, None]
         system = bounds.whitened(root * self.fourier)
-        left, singular, right = np.linalg.svd(system, full_matrices=False)
+        left, singular, right = _svd(system)
         target = left.conj().T @ (root * (self.stopped + self.fourier @ centre))
         directions = bounds.restored(-right.conj().T)
         unit = self.shares.sum()
@@ -173,7 +174,7 @@ class _Problem:
         self, transition: Array, bounds: Overshoot, enough: float = 0
     ) -> tuple[Array, Array]:
         """The thinnest factors that are as good, or that leak no more than ``enough``."""
-        left, singular, right = np.linalg.svd(transition, full_matrices=False)
+        left, singular, right = _svd(transition)
         allowed = _RANK_TOLERANCE * self.cost(transition)
         for rank in range(1, len(singular) + 1):
             synthesis = left[:, :rank] * singular[:rank]
@@ -219,10 +220,19 @@ def _stopped_carriers(
     )
     _, picks = np.unique(np.floor(32 * progress), return_index=True)
     sample = carriers if len(carriers) <= 256 else carriers[np.r_[picks, -1]]
-    space, singular, _ = np.linalg.svd(columns(sample), full_matrices=False)
+    space, singular, _ = _svd(columns(sample))
     space = space[:, singular > 1e-11 * singular[0]]
 
     chunks = np.array_split(carriers, 1 + len(carriers) * len(frequencies) // 2**20)
     mixed = np.hstack([space.conj().T @ columns(chunk) for chunk in chunks])
     combinations, triangle = np.linalg.qr(mixed.conj().T)
     return space @ triangle.conj().T, combinations.conj().T
+
+
+def _svd(matrix: Array) -> tuple[Array, Array, Array]:
+    """LAPACK's quick method now and then fails on a matrix of very low rank."""
+    try:
+        left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:
+        left, singular, right = linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
+    return left, singular, right
