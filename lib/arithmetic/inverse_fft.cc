@@ -30,19 +30,18 @@ void let_gnu_radio_plan_first()
 
 // One plan for each size serves the whole process, so equal input gives equal output.
 // FFTW's planner is not thread-safe; GNU Radio's FFT blocks plan under this same lock.
-fftwf_plan plan_for(size_t size, sample* in, sample* out)
+fftwf_plan plan_for(size_t size, unsigned effort, sample* in, sample* out)
 {
     constexpr double seconds_to_plan = 2;
-    static auto& plans = *new std::map<size_t, fftwf_plan>;
+    static auto& plans = *new std::map<std::pair<size_t, unsigned>, fftwf_plan>;
 
     static std::once_flag once;
     std::call_once(once, let_gnu_radio_plan_first);
     const std::scoped_lock lock(gr::fft::planner::mutex());
-    fftwf_plan& plan = plans[size];
+    fftwf_plan& plan = plans[{size, effort}];
     if (!plan) {
         fftwf_set_timelimit(seconds_to_plan);
-        plan = fftwf_plan_dft_1d(
-            int(size), fftw(in), fftw(out), FFTW_BACKWARD, FFTW_MEASURE);
+        plan = fftwf_plan_dft_1d(int(size), fftw(in), fftw(out), FFTW_BACKWARD, effort);
         fftwf_set_timelimit(FFTW_NO_TIMELIMIT);
     }
     return plan;
@@ -58,9 +57,13 @@ InverseFft::Buffer InverseFft::allocate(size_t size)
     return buffer;
 }
 
-InverseFft::InverseFft(size_t size, bool shift)
+InverseFft::InverseFft(size_t size, bool shift, Planning planning)
     : d_size(size), d_dc(shift ? size / 2 : 0), d_in(allocate(size)),
-      d_out(allocate(size)), d_plan(plan_for(size, d_in.get(), d_out.get()))
+      d_out(allocate(size)),
+      d_plan(plan_for(size,
+                      planning == measured ? FFTW_MEASURE : FFTW_ESTIMATE,
+                      d_in.get(),
+                      d_out.get()))
 {
 }
 

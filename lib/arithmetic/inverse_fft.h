@@ -13,8 +13,11 @@ namespace gr::smoothofdm
 class InverseFft
 {
 public:
+    /// A measured plan is the fastest, and may take seconds to find.
+    enum Planning { measured, estimated };
+
     /// With `shift`, DC is in the middle of the input, as on GNU Radio's FFT block.
-    InverseFft(size_t size, bool shift);
+    InverseFft(size_t size, bool shift, Planning planning = measured);
 
     void execute(const sample* in, sample* out);
 

@@ -29,8 +29,15 @@ void Joiner::set_transition(std::shared_ptr<const Transition> transition)
         d_outlet.keep(std::max({d_next->head.rows(), head_len(), d_least_loose}));
 }
 
+void Joiner::adopt_if_due()
+{
+    if (d_next && d_next->head.rows() <= d_outlet.loose())
+        adopt();
+}
+
 void Joiner::adopt()
 {
+    on_change(*d_next);
     d_transition = std::exchange(d_next, nullptr);
     d_outlet.keep(std::max(head_len(), d_transition->filter.empty() ? 0 : d_least_loose));
     d_head.resize(head_len());
@@ -93,13 +100,22 @@ void Joiner::restart()
 
 sample* Joiner::claim_symbol(size_t prefix)
 {
+    adopt_if_due();
     d_reach = d_outlet.loose();
-    if (d_next && d_next->head.rows() <= d_reach)
-        adopt();
     return d_outlet.claim(d_layout.fft_len() + prefix);
 }
 
-bool Joiner::join(sample* symbol, size_t prefix, bool last)
+bool Joiner::fits(size_t prefix) const
+{
+    const size_t declared = d_layout.nearest_prefix(prefix);
+    if (d_transition->recursive())
+        return prefix == declared;
+    // A two-sided transition reaches the bodies anyway.
+    const size_t room = head_len() ? d_layout.fft_len() + prefix - head_len() : prefix;
+    return prefix >= declared || room >= d_transition->length(declared);
+}
+
+void Joiner::join(sample* symbol, size_t prefix, bool last)
 {
     const Transition& transition = *d_transition;
     const size_t fft_len = d_layout.fft_len(), declared = d_layout.nearest_prefix(prefix);
@@ -112,10 +128,9 @@ bool Joiner::join(sample* symbol, size_t prefix, bool last)
              d_ending.data(),
              d_jump.data());
 
-    bool fits = prefix == declared;
     if (transition.recursive()) {
         // NC-OFDM leaves a first symbol alone, and joins onto what was really sent.
-        if (d_follows && fits && mend(symbol, declared, 0, 0))
+        if (d_follows && fits(prefix) && mend(symbol, declared, 0, 0))
             feed_back(prefix);
         else
             std::fill(d_carry.begin(), d_carry.end(), 0);
@@ -123,14 +138,10 @@ bool Joiner::join(sample* symbol, size_t prefix, bool last)
     } else {
         if (last || d_next)
             recall(body);
-        // A two-sided transition reaches the bodies anyway.
-        const size_t room = head_len() ? fft_len + prefix - head_len() : prefix;
-        fits = prefix >= declared || room >= transition.length(declared);
-        if (fits)
+        if (fits(prefix))
             mend(symbol, declared, d_reach, fft_len + prefix);
     }
     d_follows = true;
-    return fits;
 }
 
 void Joiner::recall(const sample* body)
@@ -153,6 +164,14 @@ void Joiner::prolong(sample* out, size_t n, const sample* body)
     }
     recall(body);
     remember(d_last_body.data());
+}
+
+void Joiner::resume(const sample* body)
+{
+    std::copy_n(body, d_last_body.size(), d_last_body.begin());
+    std::fill(d_carry.begin(), d_carry.end(), 0);
+    remember(body);
+    d_follows = true;
 }
 
 void Joiner::fall_silent()

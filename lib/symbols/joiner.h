@@ -19,7 +19,7 @@ public:
     void set_transition(std::shared_ptr<const Transition> transition);
 
     size_t ready() const override { return d_outlet.ready(); }
-    bool holding() const override { return d_outlet.loose(); }
+    bool holding() const override { return d_outlet.loose() || d_outlet.held(); }
     void flush() override;
     void open_burst() override;
     void close_burst() override;
@@ -39,12 +39,24 @@ protected:
     /// The output for so much input, without a head or a tail.
     virtual size_t plain_len(size_t n_in) const = 0;
 
+    /// Lets a new transition take over, if one waits and can. `claim_symbol` does so too.
+    void adopt_if_due();
+
+    /// Called just before `next` takes over.
+    virtual void on_change(const Transition& /*next*/) {}
+
+    /// Whether the transition can be made in a symbol with this prefix.
+    bool fits(size_t prefix) const;
+
+    /// Whether a symbol has just ended, and the join to it will be mended.
+    bool follows() const { return d_follows; }
+
     /// Room for the next symbol. Write it there plain, then call `join`.
     sample* claim_symbol(size_t prefix);
 
     /// Mends the join to that symbol. One that may be the `last` before a change of
-    /// transition is remembered whole. Returns whether the transition fits its prefix.
-    bool join(sample* symbol, size_t prefix, bool last);
+    /// transition is remembered whole.
+    void join(sample* symbol, size_t prefix, bool last);
 
     /// Keeps the last symbol's body whole, which a change of transition needs.
     void recall(const sample* body);
@@ -52,6 +64,9 @@ protected:
     /// The last symbol goes on for `n` more samples, which are in `out`. Its last
     /// fft_len plain samples are now `body`.
     void prolong(sample* out, size_t n, const sample* body);
+
+    /// A symbol with this body has just left as it came. The next is joined to it.
+    void resume(const sample* body);
 
     /// Takes the last symbol down to silence. Its tail goes to the overhang.
     void fall_silent();

@@ -15,8 +15,7 @@ void Outlet::open(sample* out, size_t room)
 size_t Outlet::close()
 {
     drain();
-    const size_t back = d_loose - std::min(d_loose, queued());
-    const size_t delivered = d_used - back;
+    const size_t delivered = d_used - (back() - std::min(back(), queued()));
     d_queue.insert(d_queue.begin() + d_first, d_out + delivered, d_out + d_used);
     d_out = nullptr;
     d_room = d_used = 0;
@@ -29,8 +28,21 @@ void Outlet::keep(size_t samples)
     d_loose = std::min(d_loose, samples);
 }
 
+void Outlet::hold()
+{
+    d_holding = true;
+    d_held = d_loose;
+}
+
+void Outlet::release()
+{
+    d_holding = false;
+    d_held = 0;
+}
+
 void Outlet::clear()
 {
+    release();
     d_queue.clear();
     d_first = d_loose = 0;
 }
@@ -38,6 +50,7 @@ void Outlet::clear()
 sample* Outlet::claim(size_t n)
 {
     d_claimed += n;
+    d_held += d_holding ? n : 0;
     d_loose = std::min(d_loose + n, d_keep);
     if (!queued() && d_used + n <= d_room) {
         d_used += n;
@@ -55,6 +68,20 @@ void Outlet::add_behind(const sample* x, size_t n, size_t skip)
         add(x, split - first, d_out + first);
     if (split < end)
         add(x + split - first, end - split, d_queue.data() + d_first + split - d_used);
+}
+
+void Outlet::read_behind(sample* x, size_t n) const
+{
+    const size_t late = std::min(n, queued());
+    std::copy_n(d_out + d_used - (n - late), n - late, x);
+    std::copy_n(d_queue.end() - late, late, x + n - late);
+}
+
+void Outlet::replace_behind(const sample* x, size_t n)
+{
+    const size_t late = std::min(n, queued());
+    std::copy_n(x, n - late, d_out + d_used - (n - late));
+    std::copy_n(x + n - late, late, d_queue.end() - late);
 }
 
 void Outlet::drain()

@@ -11,6 +11,10 @@ void Transition::check(const Layout& layout) const
     require(!head.rows() || (head.cols() == rank() && rank() && !recursive() &&
                              head.rows() <= layout.fft_len()),
             "a head needs a column for each row of analysis, and must fit in a body");
+    require(
+        stop_band.window.size() == stop_band.weights.size() &&
+            (stop_band.window.empty() || stop_band.window.size() == 2 * layout.fft_len()),
+        "the stop band's window and weights must be twice as long as the FFT");
     for (size_t prefix : layout.prefixes()) {
         require(!rank() ||
                     (synthesis.count(prefix) && synthesis.at(prefix).cols() == rank()),

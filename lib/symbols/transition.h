@@ -9,6 +9,12 @@
 namespace gr::smoothofdm
 {
 
+/// How to measure what a scheme is meant to lower: a window of two FFT lengths, and a
+/// weight for each bin of its inverse transform. Both are empty if there is no such band.
+struct StopBand {
+    std::vector<float> window, weights;
+};
+
 /// A scheme, as the kernels see it: a linear map from the jump at a join to the samples
 /// that mend it.
 ///
@@ -34,6 +40,9 @@ struct Transition {
 
     /// For pieces that are no symbols. With an empty one they stay as they are.
     PieceFilter filter;
+
+    StopBand stop_band;
+    bool gains = true; ///< on plain OFDM with independent data, or at least does not lose
 
     size_t rank() const { return analysis.rows(); }
     size_t width() const { return rank() ? analysis.cols() : fade.size(); }
