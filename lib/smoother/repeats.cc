@@ -84,6 +84,12 @@ bool Repeats::roughly(const sample* x, size_t n, float power) const
     return distance(x, x + d_lag, n, d_turn) <= worst_noise * power * n;
 }
 
+bool Repeats::resembles(const sample* x, size_t n, float power) const
+{
+    const size_t edge = n / 4;
+    return roughly(x + edge, n - 2 * edge, 10 * power);
+}
+
 size_t Repeats::exact(const sample* x, size_t n, const Levels& levels) const
 {
     const float most = std::max({10 * least_tolerance * levels.power,

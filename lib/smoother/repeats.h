@@ -2,6 +2,7 @@
 
 #include "symbols/layout.h"
 
+#include <algorithm>
 #include <optional>
 
 namespace gr::smoothofdm
@@ -15,11 +16,14 @@ struct View {
     size_t size;
     bool final;
     size_t wanted = 0; ///< what a void decision asked for
+    size_t asked = 0;  ///< the most that the decision has needed, void or not
 
     bool has(size_t n)
     {
-        if (n > size && !final && !wanted)
-            wanted = n;
+        if (!wanted) {
+            asked = std::max(asked, n);
+            wanted = n > size && !final ? n : 0;
+        }
         return n <= size;
     }
 };
@@ -29,6 +33,12 @@ struct Levels {
     float power = 0;
     float noise = 0; ///< of the difference between a prefix and its twin
     float step = 0;  ///< of the converter that rounded them, if any
+
+    /// Whether the noise is no more than float32 or 16 bits leave.
+    bool exact() const { return noise <= 1e-6f * power; }
+
+    /// Or than the converter's steps do.
+    bool only_rounded() const { return exact() || noise <= 2 * step * step; }
 
     /// The most that a sample may differ from its twin, and the most that silence has.
     float tolerance() const;
@@ -58,6 +68,9 @@ public:
 
     /// Whether `n` samples from `x` on repeat, on average, in a signal of this power.
     bool roughly(const sample* x, size_t n, float power) const;
+
+    /// Whether they are at least far more alike than chance makes them.
+    bool resembles(const sample* x, size_t n, float power) const;
 
     /// How many of them repeat to within rounding, with nothing left of a window.
     size_t exact(const sample* x, size_t n, const Levels& levels) const;

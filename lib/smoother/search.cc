@@ -59,41 +59,46 @@ Found Search::place(const Run& run) const
             {Span::symbol,
              d_layout.fft_len() + prefix,
              prefix,
-             fade ? std::clamp(fade, window_zone(prefix), prefix) : 0},
-            run.levels};
+             fade ? std::clamp(fade, window_zone(prefix), prefix) : 0,
+             run.levels}};
 }
 
-// Before the run, if the transmitter's own window leads up to it.
 size_t Search::start_of_symbol(const Run& run) const
 {
-    const size_t start = start_of_sound(run), fade = run.first - start;
-    const size_t length = run.end - run.first;
-    if (!fade)
-        return start;
+    const size_t sound = start_of_sound(run);
+    if (sound == run.first)
+        return sound;
+    if (const auto start = after_window(run, sound))
+        return *start;
+    return after_loss(run).value_or(run.first);
+}
 
+// Before the run, if the transmitter's own window leads up to it from `sound` on.
+std::optional<size_t> Search::after_window(const Run& run, size_t sound) const
+{
+    const size_t fade = run.first - sound;
+    if (!finite(d_view.x + sound, fade))
+        return {};
+    if (d_layout.declares(run.end - sound))
+        return sound;
     // At the opening, what comes before a whole prefix is the end of a symbol that was
-    // cut.
-    const bool whole = d_layout.declares(length), cut = d_history.opening && start == 0;
-    const bool sound = finite(d_view.x + start, fade);
-    if (sound && d_layout.declares(run.end - start) &&
-        !(cut && whole && !d_history.burst))
-        return start;
-    // Between two bursts there may be two windows.
-    if (sound && (whole ? fade <= few && !cut : fade <= 2 * longest_window(d_layout))) {
-        // The window's first samples may be lost in the noise.
-        for (size_t early = 1; early <= std::min(start, fade); early++) {
-            if (d_layout.declares(run.end - start + early))
-                return start - early;
-        }
-        return start;
-    }
-    // Where samples were lost, the rest of the prefix may lie in what is left before it.
-    const size_t least = d_layout.prefixes().back();
+    // cut. Between two bursts there may be two windows.
+    const bool whole = d_layout.declares(run.end - run.first);
+    const bool cut = d_history.opening && sound == 0;
+    if (whole ? fade > few || cut : fade > 2 * longest_window(d_layout))
+        return {};
+    return sound;
+}
+
+// Where samples were lost, the rest of the prefix may lie in what is left before the run.
+std::optional<size_t> Search::after_loss(const Run& run) const
+{
+    const size_t least = d_layout.prefixes().back(), length = run.end - run.first;
     const bool shortened =
         d_history.symbols && length < least && length != d_history.prefix;
     if (shortened && run.end >= least && finite(d_view.x + run.end - least, least))
         return run.end - least;
-    return run.first;
+    return {};
 }
 
 // The first sample after the silence before a run, or one too far back for any window.
@@ -111,30 +116,39 @@ size_t Search::start_of_sound(const Run& run) const
     return start;
 }
 
+// Two objections, and then three grounds of which one is enough.
 bool Search::believed(const Run& run, const Found& found)
 {
-    const size_t prefix = found.span.prefix;
-    const bool locked = d_history.locked(), declared = d_layout.declares(prefix);
-
-    // A symbol that the end of a stream cuts off looks like one with a shorter prefix.
-    const bool novel = !declared && prefix != d_history.prefix;
-    const bool may_be_cut = !d_history.burst || (d_history.opening && found.span.fade);
-    if (novel && may_be_cut && !d_view.has(found.start + found.span.length + 1))
+    if (may_be_cut_off(found) ||
+        !ends_cleanly(run, found, found.start + found.span.prefix))
         return false;
-    if (!ends_cleanly(run, found, found.start + prefix))
-        return false;
+    return run.freedom >= beyond_doubt || likely(run, found) || borne_out(run, found);
+}
 
-    // Nothing but silence lies between it and the last symbol, or the start.
-    const float silence = 2 * faint * run.levels.power * found.start;
-    const bool anchored =
-        d_history.last != Span::foreign && energy(d_view.x, found.start) <= silence;
-    const bool likely =
-        (declared && (anchored || locked)) || (anchored && d_history.symbols);
-    const bool mostly_faded = 2 * (run.first - found.start) > prefix;
-    if (run.freedom >= beyond_doubt || (likely && (locked || !mostly_faded)))
-        return true;
-    const bool slender = doubted(run, found) && run.end - run.first < d_repeats.streak();
-    return (anchored || !slender) && borne_out(run, found);
+// A symbol that the end of a stream cuts off looks like one with a shorter prefix.
+bool Search::may_be_cut_off(const Found& found)
+{
+    const Span& span = found.span;
+    const bool novel = !d_layout.declares(span.prefix) && span.prefix != d_history.prefix;
+    return novel && (!d_history.burst || (d_history.opening && span.fade)) &&
+           !d_view.has(found.start + span.length + 1);
+}
+
+// Nothing but silence lies between it and the last symbol, or the start.
+bool Search::anchored(const Found& found) const
+{
+    const float silence = 2 * faint * found.span.levels.power * found.start;
+    return d_history.last != Span::foreign && energy(d_view.x, found.start) <= silence;
+}
+
+// Its prefix, its place and the symbols before it leave little to chance.
+bool Search::likely(const Run& run, const Found& found) const
+{
+    const bool declared = d_layout.declares(found.span.prefix);
+    if (d_history.locked())
+        return declared || anchored(found);
+    const bool mostly_faded = 2 * (run.first - found.start) > found.span.prefix;
+    return (declared || d_history.symbols) && !mostly_faded && anchored(found);
 }
 
 // Other signals have runs too: a single carrier repeats whenever its data do. So a run
@@ -170,7 +184,13 @@ bool Search::borne_out(const Run& run, const Found& found)
             return exact;
         if (energy(d_view.x + end, fft_len) < 10 * faint * power * fft_len)
             return true;
-        const auto next = std::find_if(prefixes.begin(), prefixes.end(), comes_next);
+        // On average, a prefix that is one sample too long may pass as well.
+        auto next = std::find_if(prefixes.begin(), prefixes.end(), [&](size_t prefix) {
+            return comes_next(prefix) &&
+                   d_repeats.exact(d_view.x + end + prefix - 1, 1, run.levels);
+        });
+        if (next == prefixes.end())
+            next = std::find_if(prefixes.begin(), prefixes.end(), comes_next);
         if (next == prefixes.end())
             return exact && d_view.final && d_view.size < end + d_layout.longest_symbol();
         end += *next + fft_len;
@@ -181,19 +201,14 @@ bool Search::borne_out(const Run& run, const Found& found)
 // A window over the whole prefix, as in a smoothed signal, leaves too little to go by.
 bool Search::ends_cleanly(const Run& run, const Found& found, size_t prefix_end) const
 {
-    const size_t quarter = (d_layout.nearest_prefix(found.span.prefix) + 3) / 4;
-    const size_t n = std::min(2 * quarter, prefix_end);
-    return !doubted(run, found) ||
-           d_repeats.exact(d_view.x + prefix_end - n, n, run.levels) >=
-               std::min(quarter, n);
-}
-
-// Whether the run may be no more than the last of such a window.
-bool Search::doubted(const Run& run, const Found& found) const
-{
     const bool slight =
         !d_layout.declares(found.span.prefix) && run.freedom < beyond_doubt;
-    return !d_history.locked() && (found.span.fade || slight);
+    if (d_history.locked() || !(found.span.fade || slight))
+        return true;
+    const size_t quarter = (d_layout.nearest_prefix(found.span.prefix) + 3) / 4;
+    const size_t n = std::min(2 * quarter, prefix_end);
+    return d_repeats.exact(d_view.x + prefix_end - n, n, run.levels) >=
+           std::min(quarter, n);
 }
 
 } // namespace gr::smoothofdm

@@ -10,7 +10,6 @@ namespace gr::smoothofdm
 struct Found {
     size_t start;
     Span span;
-    Levels levels;
 };
 
 /// One search for the next symbol: it turns runs into symbols, and weighs the evidence.
@@ -31,10 +30,15 @@ private:
     Found place(const Run& run) const;
     size_t start_of_symbol(const Run& run) const;
     size_t start_of_sound(const Run& run) const;
+    std::optional<size_t> after_window(const Run& run, size_t sound) const;
+    std::optional<size_t> after_loss(const Run& run) const;
+
     bool believed(const Run& run, const Found& found);
+    bool may_be_cut_off(const Found& found);
+    bool anchored(const Found& found) const;
+    bool likely(const Run& run, const Found& found) const;
     bool borne_out(const Run& run, const Found& found);
     bool ends_cleanly(const Run& run, const Found& found, size_t prefix_end) const;
-    bool doubted(const Run& run, const Found& found) const;
 
     const Layout& d_layout;
     const Repeats& d_repeats;

@@ -24,7 +24,7 @@ Smoother::Smoother(Layout layout,
              std::move(transition),
              excerpt_len,
              preamble_len / preamble_over_reach),
-      d_finder(d_layout), d_preamble_len(preamble_len)
+      d_finder(d_layout, preamble_len), d_preamble_len(preamble_len)
 {
 }
 

@@ -1,7 +1,7 @@
 // What a stream's input is divided into, and the sizes that tell those kinds apart.
 #pragma once
 
-#include "symbols/layout.h"
+#include "smoother/repeats.h"
 
 #include <algorithm>
 
@@ -23,8 +23,8 @@ struct Span {
     Kind kind = none;
     size_t length = 0;
     size_t prefix = 0; ///< a symbol's or, for a piece, that of the symbol after it
-    size_t fade =
-        0; ///< how much of a symbol's prefix may be the transmitter's own window
+    size_t fade = 0;   ///< how much of its prefix may be the transmitter's own window
+    Levels levels{};   ///< a symbol's, unless it is empty
 };
 
 /// What the spans so far say of the next.
