@@ -10,6 +10,11 @@ OWN_WINDOW: int
 FILTERED: int
 EXCERPT: int
 FOUND_SYMBOL: int
+SHAPED: int
+NO_GAIN: int
+NOISY: int
+SMOOTHED: int
+UNRECOGNISED: int
 
 class Layout:
     def __init__(
@@ -27,6 +32,9 @@ class Transition:
         feedback: Mapping[int, NDArray[Any]],
         head: NDArray[Any] | None = None,
         weight: Sequence[complex] = (),
+    ) -> Transition: ...
+    def judged_by(
+        self, window: Sequence[float], weights: Sequence[float], gains: bool
     ) -> Transition: ...
 
 class Projection:
@@ -68,6 +76,8 @@ class Smoother(Joiner):
     ) -> None: ...
     @property
     def symbols(self) -> int: ...
+    @property
+    def smoothed(self) -> int: ...
     @property
     def first_symbol(self) -> int: ...
 

@@ -86,6 +86,16 @@ Transition low_rank(size_t lead,
     return transition;
 }
 
+Transition judged_by(Transition transition,
+                     std::vector<float> window,
+                     std::vector<float> weights,
+                     bool gains)
+{
+    transition.stop_band = {std::move(window), std::move(weights)};
+    transition.gains = gains;
+    return transition;
+}
+
 Projection projection(std::vector<size_t> bins,
                       const Factor& ending,
                       const Factors& opening,
@@ -106,6 +116,11 @@ PYBIND11_MODULE(_kernels, m)
     m.attr("FILTERED") = unsigned(filtered);
     m.attr("EXCERPT") = unsigned(excerpt);
     m.attr("FOUND_SYMBOL") = unsigned(found_symbol);
+    m.attr("SHAPED") = unsigned(already_shaped);
+    m.attr("NO_GAIN") = unsigned(no_gain);
+    m.attr("NOISY") = unsigned(too_noisy);
+    m.attr("SMOOTHED") = unsigned(smoothed);
+    m.attr("UNRECOGNISED") = unsigned(unrecognised);
 
     py::class_<Layout>(m, "Layout")
         .def(py::init<size_t, std::vector<size_t>, double, double>(),
@@ -124,7 +139,8 @@ PYBIND11_MODULE(_kernels, m)
                     "synthesis"_a,
                     "feedback"_a,
                     "head"_a = py::none(),
-                    "weight"_a = py::tuple());
+                    "weight"_a = py::tuple())
+        .def("judged_by", &judged_by, "window"_a, "weights"_a, "gains"_a);
 
     py::class_<Projection>(m, "Projection")
         .def(py::init(&projection), "bins"_a, "ending"_a, "opening"_a, "synthesis"_a);
@@ -162,6 +178,7 @@ PYBIND11_MODULE(_kernels, m)
              "excerpt_len"_a = 0,
              "preamble_len"_a = 0)
         .def_property_readonly("symbols", &Smoother::symbols)
+        .def_property_readonly("smoothed", &Smoother::smoothed_symbols)
         .def_property_readonly("first_symbol", &Smoother::first_symbol);
 
     py::class_<Modulator, Joiner>(m, "Modulator")

@@ -10,7 +10,7 @@ from .. import _kernels, conditioning, engine
 from ..analysis import Spectrum, welch_spectrum
 from ..bands import Bands, clear_bands, folded
 from ..engine.flow import flow, run_whole
-from ..engine.reporter import UNTOUCHED, Note, Reporter
+from ..engine.reporter import Note, Reporter
 from ..identify.carriers import name_strays
 from ..numerology import Numerology
 from ..recordings import Recording
@@ -115,7 +115,7 @@ class Transmitter:
     def _judge(self, notes: list[Note], found_symbols: bool) -> None:
         """Refuses another signal, where a block would pass it on."""
         for note in notes:
-            cause = note.text.removeprefix(f"{UNTOUCHED}: ")
+            cause = note.text.split("untouched: ")[-1]
             if note.topic == "foreign" and (not found_symbols or cause.startswith("wrong")):
                 raise ValueError(f"it is not this numerology: {cause}")
             if note.topic == "numerology" and (strays := self._strays()):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..bands import carrier_distance, clear_bands, distance_to
+from ..bands import Bands, carrier_distance, distance_to
 from ..numerology import Numerology
-from ..schemes import Scheme
 from ..values import Array
+from .stop_band import gap_to
 
 _DEPTH = 1e8  # the weight in the stop band
 _PREAMBLE_DEPTH = 1e6  # less, so that P1 changes less
@@ -13,19 +13,15 @@ _LONGEST_ORDER = 1024
 _P1_LEN = 2048
 
 
-def filter_weight(numerology: Numerology, scheme: Scheme) -> Array:
+def filter_weight(numerology: Numerology, bands: Bands) -> Array:
     """The first column of the piece filter's matrix; empty if there is no stop band.
 
-    The weight is 1 on the carriers and rises smoothly, and late, to the scheme's stop band.
+    The weight is 1 on the carriers and rises smoothly, and late, to the stop band.
     """
-    try:
-        own = getattr(scheme, "bands", None)
-        bands = np.array(own(numerology) if own else clear_bands(None, numerology))
-    except ValueError:
+    if not bands:
         return np.zeros(0)
     fft_len = numerology.fft_len
-    gap = carrier_distance(bands.ravel(), numerology).min()
-    order = int(np.clip(8 * fft_len / gap, 32, _LONGEST_ORDER))
+    order = int(np.clip(8 * fft_len / gap_to(bands, numerology), 32, _LONGEST_ORDER))
 
     frequencies = np.fft.fftfreq(16 * _LONGEST_ORDER, 1 / fft_len)
     edges = np.sort(np.add.outer([-fft_len, 0, fft_len], bands), axis=None)

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum
 
 from .. import _kernels
-from ..identify.mismatch import mismatch, name_strays, stray_carriers
+from ..identify.declared import opening_snr_db
+from ..identify.mismatch import ALREADY_SHAPED, diagnose, mismatch, name_strays, stray_carriers
 from ..numerology import Numerology
+from ..schemes import Scheme
 from ..values import Array
+from .flow import run_whole
+from .streams import smoothing_stream
 
 Excerpt = tuple[Array, bool, bool]
-"""Samples of the input; whether the first are no symbols; whether symbols came before."""
+"""Samples of the input; whether the first were left alone; whether symbols came before."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,16 @@ class Note:
     topic: str
     text: str
     warning: bool = True
+
+
+class Outcome(Enum):
+    """What a smoother does with its input. Unless it is smoothed, it leaves bit for bit."""
+
+    PENDING = "pending"
+    SMOOTHED = "smoothed"
+    SHAPED = "shaped"
+    NO_GAIN = "no gain"
+    FOREIGN = "foreign"
 
 
 _FAULTS = {
@@ -34,44 +49,75 @@ _FAULTS = {
     _kernels.FILTERED: Note("piece", "filtering a short piece that is no symbol", False),
 }
 UNTOUCHED = "passing the input through untouched"
+_PARTLY_UNTOUCHED = "passing a part of the input through untouched"
+_RESUMED = Note("resumed", "the input has changed, and is smoothed from here on", False)
 _SHORTEST_TELLING_PREFIX = 4
+
+# Why a smoother leaves symbols as they are, the most telling reason first.
+_REFUSALS = {
+    _kernels.SHAPED: (Outcome.SHAPED, ALREADY_SHAPED),
+    _kernels.NO_GAIN: (
+        Outcome.NO_GAIN,
+        "smoothing was tried, and did not lower the power in the stop band. The transmitter's own "
+        "window or rolloff does as well as this scheme, or noise or distortion hides the joins",
+    ),
+    _kernels.NOISY: (
+        Outcome.NO_GAIN,
+        "its prefixes repeat too roughly for every join to be found. Smoothing belongs before "
+        "any filter, noise or distortion",
+    ),
+}
+_VERDICTS = _kernels.SMOOTHED | _kernels.UNRECOGNISED | sum(_REFUSALS)
 
 
 class Reporter:
-    """Gives the first note on each topic.
+    """Gives the first note on each topic, and keeps what a smoother has done.
 
     Args:
         shift: None if the input is samples; if it is vectors, whether DC is in their middle.
         strays: Whether vectors with power outside the numerology's carriers are worth a note.
+
+    Attributes:
+        mismatch: What is wrong with the numerology of symbols that were found, if anything.
     """
 
     def __init__(
         self, numerology: Numerology, shift: bool | None = None, strays: bool = True
     ) -> None:
+        self.mismatch: str | None = None
         self._numerology = numerology
         self._shift = shift
         self._strays = strays
-        self._faults = 0
+        self._faults = self._verdicts = 0
+        self._left_as = Outcome.PENDING
         self._said: set[str] = set()
+        self._untouched = False  # the user has been told so
+
+    @property
+    def outcome(self) -> Outcome:
+        """What became of the latest input. Why it was left alone is known from an excerpt."""
+        return Outcome.SMOOTHED if self._verdicts & _kernels.SMOOTHED else self._left_as
 
     @property
     def found_symbols(self) -> bool:
-        """Whether a smoother has found any."""
-        return bool(self._faults & _kernels.FOUND_SYMBOL)
+        """Whether the input has held symbols of the numerology, smoothed or not."""
+        found = self._left_as in (Outcome.SHAPED, Outcome.NO_GAIN)
+        return found or bool(self._faults & _kernels.SMOOTHED)
 
     def on_faults(self, faults: int) -> list[Note]:
         """The notes on a call's faults. This is quick."""
         new, self._faults = faults & ~self._faults, faults | self._faults
-        return [note for fault, note in _FAULTS.items() if new & fault] if new else []
+        self._verdicts = faults & _VERDICTS or self._verdicts
+        if not new:
+            return []
+        notes = [note for fault, note in _FAULTS.items() if new & fault]
+        return [_RESUMED, *notes] if new & _kernels.SMOOTHED and self._untouched else notes
 
     def on_excerpts(self, excerpts: Iterable[Excerpt]) -> list[Note]:
         """The notes on excerpts of the input. Each takes some milliseconds."""
         notes = []
-        for samples, foreign, late in excerpts:
-            topic = "foreign" if foreign else "numerology"
-            if topic not in self._said and (text := self._judge(samples, foreign, late)):
-                self._said.add(topic)
-                notes.append(Note(topic, text))
+        for samples, left_alone, late in excerpts:
+            notes += self._on_left_alone(samples, late) if left_alone else self._on_taken(samples)
         return notes
 
     def after(self, stream: _kernels.SymbolStream, faults: int) -> list[Note]:
@@ -82,24 +128,64 @@ class Reporter:
     def at_end(self, stream: _kernels.SymbolStream) -> list[Note]:
         """What is left to say when the input has ended."""
         notes = self.on_faults(stream.take_faults()) + self.on_excerpts(stream.take_excerpts(True))
-        if self._faults & _kernels.FOREIGN and not (self.found_symbols or "foreign" in self._said):
-            self._said.add("foreign")
-            notes.append(Note("foreign", f"{UNTOUCHED}: it is too short or too near to silent"))
+        unexplained = self.outcome is Outcome.PENDING and not self.found_symbols
+        if unexplained and self._faults & _kernels.FOREIGN:
+            notes += self._left(Outcome.FOREIGN, "it is too short or too near to silent")
         return notes
 
-    def _judge(self, samples: Array, foreign: bool, late: bool) -> str | None:
+    def _on_taken(self, samples: Array) -> list[Note]:
         numerology = self._numerology
-        if self._shift is not None:
-            vectors = samples.reshape(-1, numerology.fft_len)
-            if not (self._strays and (strays := stray_carriers(vectors, numerology, self._shift))):
-                return None
-            return (
-                f"{name_strays(strays)}, and it may not be smoothed: add them to the "
-                "numerology's carriers, pilots too, and check shift"
-            )
-        if not foreign:
+        if self.mismatch:
+            return []
+        if self._shift is None:
             telling = min(numerology.prefixes) >= _SHORTEST_TELLING_PREFIX
-            return mismatch(samples, numerology) if telling else None
-        if cause := mismatch(samples, numerology, longest_window=0):
-            return f"{UNTOUCHED}: {cause}"
-        return f"{UNTOUCHED} for a stretch that is too long to be filtered" if late else None
+            return self._mismatched(mismatch(samples, numerology) if telling else None)
+        vectors = samples.reshape(-1, numerology.fft_len)
+        if not (self._strays and (strays := stray_carriers(vectors, numerology, self._shift))):
+            return []
+        return self._mismatched(
+            f"{name_strays(strays)}, and it may not be smoothed: add them to the "
+            "numerology's carriers, pilots too, and check shift"
+        )
+
+    def _on_left_alone(self, samples: Array, late: bool) -> list[Note]:
+        found = diagnose(samples, self._numerology)
+        if found.other_signal:
+            return self._left(Outcome.FOREIGN, found.other_signal)
+        reasons = [fault for fault in _REFUSALS if fault & self._faults]
+        if found.symbols and not reasons:
+            reasons = [_kernels.SHAPED if found.symbols.shaped > 0 else _kernels.NOISY]
+        if reasons:
+            return self._left(*_REFUSALS[reasons[0]]) + self._mismatched(found.other_carriers)
+        if (snr_db := opening_snr_db(samples, self._numerology)) is not None:
+            return self._left(
+                Outcome.NO_GAIN,
+                f"it is too noisy for its joins to be found: its prefixes repeat to within only "
+                f"{snr_db:.0f} dB. Smoothing belongs before any noise or distortion",
+            )
+        if late:
+            return self._left(Outcome.FOREIGN, "it has no symbols, and is too long to be filtered")
+        return []
+
+    def _left(self, outcome: Outcome, cause: str) -> list[Note]:
+        self._left_as, self._untouched = outcome, not self._faults & _kernels.SMOOTHED
+        opening = UNTOUCHED if self._untouched else _PARTLY_UNTOUCHED
+        return self._once(Note(outcome.value, f"{opening}: {cause}"))
+
+    def _mismatched(self, text: str | None) -> list[Note]:
+        self.mismatch = self.mismatch or text
+        return self._once(Note("numerology", text)) if text else []
+
+    def _once(self, note: Note) -> list[Note]:
+        said = note.topic in self._said
+        self._said.add(note.topic)
+        return [] if said else [note]
+
+
+def try_smoothing(
+    samples: Array, numerology: Numerology, scheme: Scheme, burst: bool = False
+) -> tuple[Array, Reporter, list[Note]]:
+    """All of a smoother's output for some samples, what it did with them, and its notes."""
+    stream, reporter = smoothing_stream(numerology, scheme), Reporter(numerology)
+    result, faults = run_whole(stream, samples, burst)
+    return result, reporter, reporter.on_faults(faults) + reporter.at_end(stream)

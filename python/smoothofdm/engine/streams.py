@@ -3,12 +3,19 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from .. import _kernels
 from ..identify.mismatch import evidence_len
 from ..numerology import Numerology
-from ..schemes import NC, CrossFade, Design, Scheme, requested_scheme
+from ..schemes import NC, CrossFade, Design, Plain, Scheme, requested_scheme
+from ..schemes.spectrum import pulse_energy
+from ..values import decibels
 from .pieces import filter_weight, preamble_len
+from .stop_band import bands_of, gap_to, meter, within
 from .stretch import shortest_stretch
+
+_NO_LOSS_DB = -0.1
 
 
 def design(numerology: Numerology, scheme: Scheme) -> Design:
@@ -19,6 +26,11 @@ def design(numerology: Numerology, scheme: Scheme) -> Design:
 def transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     """A scheme in the form that the kernels run. The last few are remembered."""
     return _transition(checked_numerology(numerology), requested_scheme(scheme))
+
+
+def gain_db(numerology: Numerology, scheme: Scheme) -> float:
+    """How much it lowers plain OFDM's power in its own stop band. NaN if there is none."""
+    return _gain_db(checked_numerology(numerology), requested_scheme(scheme))
 
 
 def smoothing_stream(numerology: Numerology, scheme: Scheme) -> _kernels.Smoother:
@@ -66,11 +78,33 @@ def _design(numerology: Numerology, scheme: Scheme) -> Design:
 
 
 @lru_cache(maxsize=32)
+def _gain_db(numerology: Numerology, scheme: Scheme) -> float:
+    if not (bands := bands_of(numerology, scheme)):
+        return np.nan
+    # The nearer the band lies to the carriers, the more of the power is at its very edge.
+    size = numerology.fft_len * int(np.clip(32 / gap_to(bands, numerology), 2, 16))
+    chosen, shortest = within(bands, size, numerology.fft_len), (min(numerology.prefixes),)
+    if not chosen.any():
+        return np.nan
+    before, after = (
+        decibels(pulse_energy(numerology, _design(numerology, one), shortest, size)[chosen].sum())
+        for one in (Plain(), scheme)
+    )
+    return float(before - after)
+
+
+@lru_cache(maxsize=32)
 def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
+    window, chosen = meter(bands_of(numerology, scheme), numerology)
+    loses = _gain_db(numerology, scheme) < _NO_LOSS_DB
+    return _mending(numerology, scheme).judged_by(window.tolist(), chosen.tolist(), not loses)
+
+
+def _mending(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     factors = _design(numerology, scheme)
     # Without a tail, a symbol's end would click however clean the piece after it.
     tailless = not len(factors.fade) if isinstance(factors, CrossFade) else bool(factors.feedback)
-    weight = [] if tailless else filter_weight(numerology, scheme).tolist()
+    weight = [] if tailless else filter_weight(numerology, bands_of(numerology, scheme)).tolist()
     if isinstance(factors, CrossFade):
         return _kernels.Transition.cross_fade(list(factors.fade), weight)
     lead, timed = shortest_stretch(factors, numerology)

@@ -1,5 +1,7 @@
 """Says in one sentence how a stretch of samples differs from the numerology declared for it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..numerology import Numerology
@@ -11,13 +13,21 @@ from .pattern import prefix_pattern
 from .symbols import Symbols, find_symbols, search_symbols
 
 __all__ = [
+    "ALREADY_SHAPED",
+    "Diagnosis",
     "carrier_mismatch",
+    "diagnose",
     "evidence_len",
     "mismatch",
     "name_offset",
     "name_strays",
     "stray_carriers",
 ]
+
+ALREADY_SHAPED = (
+    "its joins are already shaped, by a filter, a long rolloff or a smoother. Smoothing belongs "
+    "before the filter, or is not needed: smooth a signal only once"
+)
 
 # A few steps of an 8-bit converter are silence: by their number, or at a full scale of 1.
 _SILENT_STEPS = 10
@@ -31,33 +41,50 @@ def evidence_len(numerology: Numerology) -> int:
     return int(max(numerology.span(12), 2 * numerology.period + numerology.span(2), 8192))
 
 
+@dataclass(frozen=True)
+class Diagnosis:
+    """How samples differ from a numerology. It is empty if they are silence, or too few to tell."""
+
+    symbols: Symbols | None = None
+    """Those of the declared FFT length, if there are any."""
+    other_signal: str | None = None
+    """A sentence, if the FFT length, the prefix or the offset is wrong, or this is no OFDM."""
+    other_carriers: str | None = None
+    """A sentence, if only the carriers in use are."""
+
+
+def diagnose(samples: Array, numerology: Numerology) -> Diagnosis:
+    """The samples may begin anywhere, and hold gaps, NaNs and a few other prefixes."""
+    loud = without_gaps(samples)
+    if not max(numerology.prefixes):  # with no prefix, nothing marks a symbol
+        return Diagnosis()
+    if np.count_nonzero(loud) < numerology.span(3) or _is_converter_noise(samples):
+        return Diagnosis()
+    kind = other_kind(loud)
+    if not kind and (symbols := _declared_symbols(loud, numerology)):
+        if wrong := _wrong_prefix(symbols, loud, numerology):
+            return Diagnosis(symbols, wrong)
+        return _on_carriers(symbols, loud, numerology)
+    if not kind and (symbols := search_symbols(loud)):
+        return Diagnosis(None, _name_other("FFT length", numerology_of(symbols, loud), numerology))
+    return Diagnosis(
+        None,
+        f"no cyclic prefix of {_pattern_text(numerology)} repeats after {numerology.fft_len} "
+        f"samples: {f'the signal is {kind}' if kind else 'no OFDM symbols were found'}. "
+        "Check the FFT length and the prefix length (fft_len, cp_len)",
+    )
+
+
 def mismatch(
     samples: Array, numerology: Numerology, longest_window: int | None = None
 ) -> str | None:
-    """What is wrong, or None if the samples are this numerology, silence, or too few to tell.
+    """What `diagnose` finds wrong, if anything.
 
-    They may begin anywhere, and hold gaps, NaNs and a few other prefixes. If more than
-    ``longest_window`` samples of each prefix are already shaped, that is reported too.
+    If more than ``longest_window`` samples of each prefix are shaped, that is reported too.
     """
-    loud = without_gaps(samples)
-    if not max(numerology.prefixes):  # with no prefix, nothing marks a symbol
-        return None
-    if np.count_nonzero(loud) < numerology.span(3) or _is_converter_noise(samples):
-        return None
-    kind = other_kind(loud)
-    if not kind and (symbols := _declared_symbols(loud, numerology)):
-        return (
-            _wrong_prefix(symbols, loud, numerology)
-            or _wrong_carriers(symbols, loud, numerology)
-            or _already_shaped(symbols, longest_window)
-        )
-    if not kind and (symbols := search_symbols(loud)):
-        return _name_other("FFT length", numerology_of(symbols, loud), numerology)
-    return (
-        f"no cyclic prefix of {_pattern_text(numerology)} repeats after {numerology.fft_len} "
-        f"samples: {f'the signal is {kind}' if kind else 'no OFDM symbols were found'}. "
-        "Check the FFT length and the prefix length (fft_len, cp_len)"
-    )
+    found = diagnose(samples, numerology)
+    shaped = found.symbols and longest_window is not None and found.symbols.shaped > longest_window
+    return found.other_signal or found.other_carriers or (ALREADY_SHAPED if shaped else None)
 
 
 def name_offset(offset: float, numerology: Numerology) -> str:
@@ -105,7 +132,7 @@ def _wrong_prefix(symbols: Symbols, samples: Array, numerology: Numerology) -> s
     return _name_other("prefix length", numerology_of(symbols, samples), numerology)
 
 
-def _wrong_carriers(symbols: Symbols, samples: Array, numerology: Numerology) -> str | None:
+def _on_carriers(symbols: Symbols, samples: Array, numerology: Numerology) -> Diagnosis:
     """The phase gives the offset but for whole spacings, and the carriers in use give those."""
     offset, spectra = rounded_offset(symbols.runs), symbols.spectra(samples)
     spectra = np.roll(spectra, -round(offset - symbols.runs.offset), axis=1)
@@ -118,19 +145,12 @@ def _wrong_carriers(symbols: Symbols, samples: Array, numerology: Numerology) ->
     if abs(offset + whole - numerology.offset) > _HARMLESS_OFFSET + 6 * symbols.runs.offset_error:
         sentence = name_offset(offset + whole, numerology)
         strays = stray_carriers(np.roll(spectra, -nearest, axis=1), numerology)
-        return f"{name_strays(strays)}, as {sentence}" if strays and whole != nearest else sentence
+        if strays and whole != nearest:
+            sentence = f"{name_strays(strays)}, as {sentence}"
+        return Diagnosis(symbols, sentence)
     if symbols.runs.residual > _CLEAN and np.isin(used - whole, declared).all():
         spectra = spectra * np.isin(np.arange(symbols.fft_len), used % symbols.fft_len)
-    return carrier_mismatch(np.roll(spectra, -whole, axis=1), numerology)
-
-
-def _already_shaped(symbols: Symbols, longest_window: int | None) -> str | None:
-    if longest_window is None or symbols.shaped <= longest_window:
-        return None
-    return (
-        "the start of each prefix is already shaped: set the transmitter's own rolloff to 0, "
-        "and smooth a signal only once"
-    )
+    return Diagnosis(symbols, None, carrier_mismatch(np.roll(spectra, -whole, axis=1), numerology))
 
 
 def _name_other(wrong: str, seen: Numerology, declared: Numerology) -> str:
