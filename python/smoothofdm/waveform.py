@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from . import engine
 from .conditioning.arrays import condition
 from .engine.flow import checked_samples, run_whole
-from .engine.reporter import Reporter
+from .engine.gain import gain_note
+from .engine.reporter import try_smoothing
 from .numerology import Numerology
 from .schemes import Scheme
 from .values import Array
@@ -39,14 +40,13 @@ def modulate(
 def smooth(samples: ArrayLike, numerology: Numerology, scheme: Scheme, tail: bool = False) -> Array:
     """A transmitter's samples to as many smoothed complex64 samples, as `smoother` gives them.
 
-    What is not of this numerology stays as it is, with a warning that says why.
+    What is not of this numerology, or would not gain, stays as it is, with a warning that says why.
 
     Args:
         tail: Make a whole burst, as `burst_smoother` does. See `modulate`.
     """
-    stream, reporter = engine.smoothing_stream(numerology, scheme), Reporter(numerology)
-    result, faults = run_whole(stream, checked_samples(samples), tail)
-    for note in reporter.on_faults(faults) + reporter.at_end(stream):
-        if note.warning:
+    result, _, notes = try_smoothing(checked_samples(samples), numerology, scheme, tail)
+    for note in [gain_note(numerology, scheme), *notes]:
+        if note and note.warning:
             warnings.warn(note.text, stacklevel=2)
     return result

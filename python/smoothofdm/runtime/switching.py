@@ -10,6 +10,7 @@ import pmt
 from .. import engine
 from .._kernels import Joiner, Transition
 from ..analysis.predicting.conformance import conformance_note
+from ..engine.gain import gain_note
 from ..numerology import Numerology
 from ..schemes import Scheme, requested_scheme
 from .symbol_block import SymbolBlock
@@ -34,8 +35,8 @@ class SwitchingBlock(SymbolBlock):
         self._last_refusal = ""
         self.message_port_register_in(_PORT)
         self.set_msg_handler(_PORT, self._on_message)
-        self._noted = False
-        self._note_conformance()
+        self._noted: set[str] = set()
+        self._note_scheme()
 
     def scheme(self) -> Scheme:
         """The scheme that was last accepted."""
@@ -108,14 +109,18 @@ class SwitchingBlock(SymbolBlock):
                 accepted = False
                 continue
             self._scheme, self._last_refusal = wanted, ""
-            self._note_conformance()
+            self._note_scheme()
             break
         return accepted
 
-    def _note_conformance(self) -> None:
-        if not self._noted and (note := conformance_note(self.numerology, self._scheme)):
-            self._noted = True
-            self.log.info(note)
+    def _note_scheme(self) -> None:
+        numerology, scheme, noted = self.numerology, self._scheme, self._noted
+        if "conformance" not in noted and (text := conformance_note(numerology, scheme)):
+            noted.add("conformance")
+            self.log.info(text)
+        if "gain" not in noted and (note := gain_note(numerology, scheme)):
+            noted.add("gain")
+            self._say([note])
 
     def _refuse(self, error: Exception) -> None:
         if str(error) != self._last_refusal:
