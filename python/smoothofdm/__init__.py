@@ -28,6 +28,7 @@ from .blocks import (
     spectrum_meter,
     spectrum_trace,
 )
+from .calibration import Amplifier, calibrate
 from .cleaning import clean
 from .identify import identify
 from .masks import load_mask
@@ -51,6 +52,7 @@ from .waveform import condition, modulate, smooth
 __all__ = [
     "NC",
     "NCSP",
+    "Amplifier",
     "Calibration",
     "LowInterference",
     "Numerology",
@@ -63,6 +65,7 @@ __all__ = [
     "amplifier",
     "analysis",
     "burst_smoother",
+    "calibrate",
     "clean",
     "cleaner",
     "companion",
