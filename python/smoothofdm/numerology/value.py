@@ -268,8 +268,12 @@ def _flatten(values: Any) -> Iterator[Any]:
 def _carrier_set(carriers: Any, fft_len: int) -> tuple[int, ...]:
     if not _nested(carriers):
         raise ValueError(f"carriers is {carriers!r}: list them, as in range(-26, 27)")
-    half = fft_len // 2
-    given = (whole_number("a carrier", k, -half, fft_len - 1) for k in _flatten(carriers))
+    half, top = fft_len // 2, fft_len - 1
+    # The full check of each would take a tenth of a second for DVB-T2's carriers.
+    given = (
+        k if type(k) is int and -half <= k <= top else whole_number("a carrier", k, -half, top)
+        for k in _flatten(carriers)
+    )
     signed = sorted({(k + half) % fft_len - half for k in given})
     if not signed:
         raise ValueError("there are no carriers: list them, as in range(-26, 27)")
