@@ -57,6 +57,15 @@ std::optional<size_t> CarrierWatch::scan(const sample* x, size_t n)
     return std::nullopt;
 }
 
+// Back to two quiet probes in a row, as every symbol of the expected signal has.
+size_t CarrierWatch::doubt() const
+{
+    size_t probes = 0;
+    while (probes + 1 < votes && (d_votes[probes] || d_votes[probes + 1]))
+        probes++;
+    return d_filled + (probes ? probes + 1 : 0) * d_len;
+}
+
 // False for a probe that is not finite.
 bool CarrierWatch::shows_power() const
 {

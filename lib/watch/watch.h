@@ -27,6 +27,9 @@ public:
     /// The samples over which the majority is counted.
     size_t span() const { return votes * d_len; }
 
+    /// How many of the last samples may yet prove to be part of a majority.
+    size_t doubt() const;
+
     struct Sums {
         float real = 0, imag = 0, energy = 0;
     };
