@@ -21,8 +21,11 @@ from ..values import Array
 
 # The second is for a signal that the first leaves in doubt. It holds 15 of the longest symbols.
 _OPENING_LENS = 1 << 16, 1 << 19
+_SLOW_SECONDS = 0.2  # after so slow a first look, the second is left to the background
 _LONGEST_SILENCE = 1 << 22  # that is held, in the hope of a signal
 _WAKING_SECONDS = 0.02  # for which a signal gathers, if it comes only after that
+# Asking the stages for news after every call would take a sixth of a fast stream's time.
+_FULL_CALL, _MOST_UNTOLD = 1 << 13, 1 << 20
 
 
 class _RefusalError(Exception):
@@ -61,6 +64,7 @@ class cleaner(StreamBlock, gr.basic_block):
         )
         self._follower: Follower | None = None
         self._woke: float | None = None
+        self._faults = self._untold = 0
         source, sink = request.input_rate, request.output_rate
         if request.numerology:  # what is wrong with it can be said now
             plan = make_plan(request, declared(request.numerology, request))
@@ -103,8 +107,10 @@ class cleaner(StreamBlock, gr.basic_block):
         if heard < _OPENING_LENS[0] and not last:
             return silence + _OPENING_LENS[0] if heard else 2 * silence
         try:
-            signal = survey(lambda: pieces(samples), self._request)
-            if not (signal.sure or last or heard >= _OPENING_LENS[1]):
+            began = time.thread_time()
+            signal = survey(lambda: pieces(samples), self._request, len(samples))
+            last = last or heard >= _OPENING_LENS[1] or time.thread_time() > began + _SLOW_SECONDS
+            if not (signal.sure or last):
                 return silence + _OPENING_LENS[1]
             plan = make_plan(self._request, signal)
         except ValueError as error:
@@ -112,7 +118,7 @@ class cleaner(StreamBlock, gr.basic_block):
         self._follower = Follower(plan, live=True)
         self._follower.request = self._request  # its calibration may have changed meanwhile
         self.set_output_rate(plan.output_rate)
-        self._tell(0, final=False)
+        self._tell(final=False)
         return self._follower.stream
 
     def on_input(self, samples: Array) -> None:
@@ -140,10 +146,14 @@ class cleaner(StreamBlock, gr.basic_block):
             time.sleep(_WAKING_SECONDS / 10)
             return 0
         try:
-            return super().work(input_items, output_items)
+            produced = super().work(input_items, output_items)
         except _RefusalError as error:
             self.log.error(f"sending nothing: {error}")
             return WORK_DONE
+        self._untold += produced
+        if produced < _FULL_CALL or self._untold > _MOST_UNTOLD:
+            self._tell(final=False)
+        return produced
 
     def _waking(self, samples: Array) -> bool:
         """Whether the first signal after a silent opening has only just come."""
@@ -153,11 +163,12 @@ class cleaner(StreamBlock, gr.basic_block):
         return time.monotonic() < self._woke + _WAKING_SECONDS
 
     def _after_work(self, faults: int) -> None:
-        self._tell(faults, final=False)
+        self._faults |= faults
 
     def _conclude(self) -> None:
-        self._tell(0, final=True)
+        self._tell(final=True)
 
-    def _tell(self, faults: int, final: bool) -> None:
+    def _tell(self, final: bool) -> None:
+        faults, self._faults, self._untold = self._faults, 0, 0
         for note in self._follower.notes(faults, final) if self._follower else ():
             (self.log.warn if note.warning else self.log.info)(note.text)

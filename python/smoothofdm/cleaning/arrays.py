@@ -24,6 +24,7 @@ from .survey import Chunks, pieces, survey
 
 _log = logging.getLogger("smoothofdm")
 _Output = Iterator[tuple[Array, list[Note]]]
+_FOLLOWED_LEN = 1 << 14  # a change takes effect up to so many samples early
 _NOTHING = np.zeros(0, np.complex64)
 
 
@@ -73,7 +74,10 @@ def clean(
 
 
 class Cleaning:
-    """The plan for a whole recording, with one gain that was measured over all of it."""
+    """The plan for a whole recording.
+
+    It has one gain that was measured over all of it, unless another signal takes over midway.
+    """
 
     def __init__(self, request: Request, chunks: Chunks) -> None:
         self._chunks = chunks
@@ -94,7 +98,7 @@ class Cleaning:
             loop: The first output sample of the part that will be repeated, and its length.
         """
         said = {("plan", line) for line in self._unfitted.lines()}
-        followed = chunks is not None and loop is None
+        followed = (chunks is not None or self.plan.signal.strays) and loop is None
         source = self._chunks() if chunks is None else chunks
         for samples, notes in self._followed(source) if followed else self._fixed(source, loop):
             for note in notes:
@@ -114,13 +118,16 @@ class Cleaning:
         yield _NOTHING, stages.notes(0, final=True)
 
     def _followed(self, chunks: Iterable[Array]) -> _Output:
-        follower = Follower(self._unfitted, live=False)
+        # Strays that the survey met are met again, and then given a plan of their own.
+        signal = replace(self._unfitted.signal, strays=False)
+        follower = Follower(replace(self._unfitted, signal=signal), live=False)
 
         def watched() -> Iterator[Array]:
             for chunk in chunks:
-                follower.look(chunk)
-                follower.settle()
-                yield chunk
+                for piece in pieces(chunk, _FOLLOWED_LEN):
+                    follower.look(piece)
+                    follower.settle()
+                    yield piece
 
         for samples, faults in flow(follower.stream, watched()):
             yield samples, follower.notes(faults)

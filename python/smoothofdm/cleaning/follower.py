@@ -19,10 +19,11 @@ from .stages import Stages
 from .survey import EXCERPT_LEN, LONGEST_EXCERPT, Signal, pieces, survey
 from .watch import watch_for
 
-# The watch takes a few symbols to be sure. Meanwhile new carriers within so much of the band,
-# which holds every standard's but 802.11ax's, pass the resampler all the same.
-_KEPT_SHARE = 0.9
+# Nothing can change within a burst, so the resampler is always ready for carriers that fill so
+# much of the band. Those a little beyond it lose next to nothing.
+_KEPT_SHARE = 0.8
 
+_LEAD_IN = 512  # samples of a silent opening, kept for the first symbol to rise from
 _GATHERING_SECONDS = 0.25
 # A look that changes nothing doubles the pause before the next, and takes at most a tenth of it.
 _PAUSES_SECONDS, _REST_OVER_WORK = (0.125, 4.0), 10
@@ -56,6 +57,7 @@ class Follower:
         self._seen = self._gathered = 0
         self._wanted, self._began = EXCERPT_LEN, 0.0
         self._pause, self._not_before = _PAUSES_SECONDS[0], 0.0
+        self._hold_back()
 
     @property
     def plan(self) -> Plan:
@@ -83,16 +85,11 @@ class Follower:
         if not self._heard and samples.any():
             self._heard = self._busy = True
             self._design(samples.copy())
-            return
-        if self._watch and not self._plain and (end := self._watch.scan(samples)) is not None:
-            if not self.plan.signal.strays:
-                self._plain = self._falling = True
-                self._notes.append(Note("changed", _CHANGED))
-                self._excerpt, self._gathered, self._not_before = [], 0, 0
-                samples = samples[end:]
-            self._alarmed = True
-        if (self._plain or self._alarmed or self._stages.puzzled) and not self._busy:
-            self._gather(samples)
+        else:
+            samples = self._watched(samples)
+            if (self._plain or self._alarmed or self._stages.puzzled) and not self._busy:
+                self._gather(samples)
+        self._hold_back()
 
     def settle(self) -> None:
         """Make the changes that are waiting."""
@@ -111,6 +108,21 @@ class Follower:
         notes = [note for note in notes if not (note.warning and note.text in self._said)]
         self._said.update(note.text for note in notes)
         return notes
+
+    def _watched(self, samples: Array) -> Array:
+        """The samples, or those after the place where they leave the carriers."""
+        if not self._watch or self._plain or (end := self._watch.scan(samples)) is None:
+            return samples
+        self._alarmed = True
+        if not self.plan.signal.strays:
+            self._plain = self._falling = True
+            self._notes.append(Note("changed", _CHANGED))
+            self._excerpt, self._gathered, self._not_before = [], 0, 0
+        return samples[end:]
+
+    def _hold_back(self) -> None:
+        doubt = self._watch.doubt if self._watch and not self._plain else 0
+        self._stages.holdback.keep(doubt if self._heard else _LEAD_IN)
 
     def _now(self) -> float:
         return time.monotonic() if self._live else self._seen / _NOMINAL_RATE
@@ -145,7 +157,7 @@ class Follower:
         if not self._live:
             request = replace(request, input_rate=old.input_rate, output_rate=old.output_rate)
         try:
-            found = survey(lambda: pieces(excerpt), replace(request, numerology=None))
+            found = survey(lambda: pieces(excerpt), replace(request, numerology=None), len(excerpt))
             if signal := self._successor(old.signal, found):
                 known_rate = old.input_rate if old.signal.numerology else None
                 self._designed.append(_running(make_plan(request, signal, known_rate)))

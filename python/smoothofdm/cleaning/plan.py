@@ -15,6 +15,8 @@ from .request import Request
 from .scheme import Joins
 from .survey import Signal
 
+_SHALLOW_DB = 60
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -84,6 +86,13 @@ class Plan:
         notes = [Note(f"remark {place}", text) for place, text in enumerate(self.remarks)]
         if self.numerology and self.evm_db > self.request.max_evm_db:
             notes.append(Note("evm", self._shortfall()))
+        depth_db = self.resampling.interpolator.depth_db
+        if self.numerology and depth_db < min(self.choice.leakage_db, _SHALLOW_DB):
+            text = (
+                f"the carriers reach the edge of the sampled band, so resampling errs at "
+                f"{-depth_db:.0f} dBc: leave the outermost empty, or oversample the transmitter"
+            )
+            notes.append(Note("edge", text))
         return notes
 
     def _input(self) -> str:

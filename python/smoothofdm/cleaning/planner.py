@@ -17,7 +17,7 @@ from .stopbands import before_resampler, default_bands, kept_band
 from .survey import Signal
 
 _DB_PER_BIT = 6.02
-_RESAMPLER_MARGIN_DB = 4  # on top of its own 8, which hides its error as deep as the sidelobes
+_RESAMPLER_MARGIN_DB = 7  # on top of its own 8, which hides its error as deep as the sidelobes
 ONLY_ROUNDED = "only levelling and rounding the input"
 
 

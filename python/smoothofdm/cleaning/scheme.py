@@ -14,8 +14,8 @@ from ..numerology import Numerology
 from ..schemes import Optimal, Plain, Scheme, TwoSided
 from ..values import decibels, settle
 
-HIDDEN_DB = 12
-"""Sidelobes so far below the radio's own floor raise it by a quarter of a dB."""
+HIDDEN_DB = 15
+"""Sidelobes so far below the radio's own floor raise it by an eighth of a dB."""
 CLEANEST_DB = 120
 """No floor is taken to be lower. The later stages' float32 arithmetic is not far below."""
 
@@ -23,7 +23,7 @@ CLEANEST_DB = 120
 _GOOD_DB, _FAR_BETTER_DB = 80, 6
 # A design slows with its length, and the whole plan has two seconds.
 _LONGEST = {Optimal: 256, TwoSided: 96}
-_MOST_DESIGNS = 4
+_MOST_DESIGNS, _NEAR_ENOUGH_DB = 4, 2
 _BINS_PER_CARRIER = 2
 
 
@@ -39,7 +39,8 @@ class Joins:
     stopband: Any = None
 
     def __post_init__(self) -> None:
-        settle(self, numerology=replace(self.numerology, evm_window=None))
+        if self.numerology.evm_window is not None:
+            settle(self, numerology=replace(self.numerology, evm_window=None))
 
     @cached_property
     def leakage_db(self) -> float:
@@ -122,6 +123,8 @@ def _shortest(numerology: Numerology, make: Callable[[int], Any], aim_db: float)
             break
         length = min(max(math.ceil(guess), short + 1), enough - 1)
         tried[length] = Joins(make(length), numerology, stopband)
+        if abs(tried[length].leakage_db - aim_db) < _NEAR_ENOUGH_DB:
+            return tried[length]
         near, nearest = sorted(tried, key=lambda n: -abs(tried[n].leakage_db - aim_db))[-2:]
         slope = (tried[near].leakage_db - tried[nearest].leakage_db) / (near - nearest)
         guess = nearest + (aim_db - tried[nearest].leakage_db) / max(slope, 1e-3)

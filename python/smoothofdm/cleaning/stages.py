@@ -5,13 +5,16 @@ from dataclasses import replace
 from .. import engine
 from .._kernels import NON_FINITE, Smoother, Stream
 from .._streams import Chain
+from .._watch import Holdback
 from ..conditioning import conditioning_stream
 from ..engine.reporter import Note, Reporter
 from ..resampling import Resampling
 from .plan import Plan
 
+_SMOOTHER = 1  # its place in the chain
 _NOT_FINITE = Note("finite", "the input holds a NaN or an infinity, which is sent as 0")
 _STRANGER = Note("stranger", "a part of the input is off its carriers, and is only rounded plainly")
+_KNOWN = ("choice", "numerology")  # the plan tells the one, and the survey the other
 # What the smoother leaves alone is still resampled and conditioned, and the EVM has another knob.
 _REWORDINGS = {
     "passing the input through untouched": "not smoothing the input",
@@ -21,7 +24,7 @@ _REWORDINGS = {
 
 
 class Stages:
-    """The smoother, the resampler if there is one, and the conditioner.
+    """A `holdback` that keeps nothing until told, the smoother, any resampler, the conditioner.
 
     Args:
         least_share: The resampler keeps so much of the band, whatever the signal uses now.
@@ -37,8 +40,9 @@ class Stages:
             self._reporter = Reporter(joins.numerology)
         resampling = replace(plan.resampling, least_share=least_share)
         self._resampler = resampling.stream() if resampling.needed else None
+        self.holdback = Holdback()
         self.conditioner = conditioning_stream(plan.choice)
-        self.chain = Chain([*self._front(), self.conditioner])
+        self.chain = Chain([self.holdback, *self._front(), self.conditioner])
 
     def front(self) -> Stream:
         """All but the conditioner. It shares its stages with `chain`, so only one may run."""
@@ -55,13 +59,13 @@ class Stages:
             self._resampler.change(self.plan.wide_resampling.stream())
         self._smoother = self._reporter = None
         self._plain = True
-        self.chain.replace(0, _passage())
+        self.chain.replace(_SMOOTHER, _passage())
         self.conditioner.request(replace(self.plan.choice, plain=True))
 
     def take_over(self, old: "Stages") -> None:
         """Move into the chain of stages with the same rates, whose timing and phase go on."""
-        self.chain = old.chain
-        self.chain.replace(0, self._smoother or _passage())
+        self.chain, self.holdback = old.chain, old.holdback
+        self.chain.replace(_SMOOTHER, self._smoother or _passage())
         if self._resampler and old._resampler:
             old._resampler.change(self._resampler)
             self._resampler = old._resampler
@@ -85,7 +89,7 @@ class Stages:
         choice = self.plan.choice
         fitted = choice.measured and not choice.own_level
         notes += self.conditioner.notes(final, choice.full_to_mean if fitted else None)
-        return [_reworded(note) for note in notes if note.topic != "choice"]
+        return [_reworded(note) for note in notes if note.topic not in _KNOWN]
 
     def _front(self) -> list[Stream]:
         return [self._smoother or _passage(), *filter(None, [self._resampler])]

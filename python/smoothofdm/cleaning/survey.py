@@ -97,9 +97,9 @@ class Signal:
         return replace(later, numerology=replace(old, carriers=both, channel_width=None), preset="")
 
 
-def pieces(samples: Array) -> Iterator[Array]:
+def pieces(samples: Array, length: int = EXCERPT_LEN) -> Iterator[Array]:
     """An array as `Chunks` give it."""
-    return (samples[start : start + EXCERPT_LEN] for start in range(0, len(samples), EXCERPT_LEN))
+    return (samples[start : start + length] for start in range(0, len(samples), length))
 
 
 def declared(numerology: Numerology, request: Request) -> Signal:
@@ -113,22 +113,26 @@ def declared(numerology: Numerology, request: Request) -> Signal:
     return Signal(numerology, preset["name"])
 
 
-def survey(chunks: Chunks, request: Request) -> Signal:
-    """What a whole recording is, with every carrier that it uses anywhere."""
-    signal = _first_signal(chunks, request)
+def survey(chunks: Chunks, request: Request, first_len: int = EXCERPT_LEN) -> Signal:
+    """What a whole recording is, with every carrier that it uses anywhere.
+
+    Args:
+        first_len: It reads no more to identify the signal, unless these leave a doubt.
+    """
+    signal = _first_signal(chunks, request, first_len)
     rest = iter(chunks())
     for _ in range(_MOST_GROWTHS):
         if signal.numerology is None or not len(excerpt := _departure(rest, signal)):
             return signal
         rest = chain([excerpt], rest)
-        later = identified(excerpt, request)
+        later = _identified(excerpt, request)
         if not signal.shares_symbols(later) or (grown := signal.joined(later)) is signal:
             break
         signal = replace(grown, remark=signal.remark, excerpt=signal.excerpt)
     return replace(signal, strays=True)
 
 
-def identified(excerpt: Array, request: Request) -> Signal:
+def _identified(excerpt: Array, request: Request) -> Signal:
     """What an excerpt shows, whatever was declared."""
     try:
         return _described(examine(excerpt), request, excerpt)
@@ -136,22 +140,29 @@ def identified(excerpt: Array, request: Request) -> Signal:
         return Signal(None, remark=str(refusal), sure=False, excerpt=excerpt)
 
 
-def _first_signal(chunks: Chunks, request: Request) -> Signal:
-    excerpt, remark = _excerpt(chunks(), EXCERPT_LEN), ""
-    if numerology := request.numerology:
-        excerpt = _excerpt(chunks(), max(EXCERPT_LEN, evidence_len(numerology)))
-        if not (fault := mismatch(excerpt, numerology)):
-            return replace(declared(numerology, request), excerpt=excerpt)
-        remark = f"the input is not of the declared numerology: {fault}"
-    signal = identified(excerpt, request)
-    if not signal.sure and len(longer := _excerpt(chunks(), LONGEST_EXCERPT)) > len(excerpt):
-        try:
-            signal = _described(examine_chunks(chunks()), request, longer)
-        except ValueError as refusal:
-            signal = replace(signal, remark=str(refusal))
-    if numerology and (stated := declared(numerology, request)).shares_symbols(signal):
-        signal = replace(stated.joined(signal), excerpt=signal.excerpt)
-    return replace(signal, remark=remark) if remark and signal.numerology else signal
+def _first_signal(chunks: Chunks, request: Request, first_len: int) -> Signal:
+    if not request.numerology:
+        return _searched(chunks, request, first_len)
+    excerpt = _excerpt(chunks(), max(first_len, evidence_len(request.numerology)))
+    stated = replace(declared(request.numerology, request), excerpt=excerpt)
+    if not (fault := mismatch(excerpt, request.numerology)):
+        return stated
+    signal = _searched(chunks, request, first_len)
+    if stated.shares_symbols(signal):
+        signal = stated.joined(signal)
+    if signal is not stated:
+        fault = f"the input is not of the declared numerology: {fault}"
+    return replace(signal, remark=fault) if signal.numerology else signal
+
+
+def _searched(chunks: Chunks, request: Request, first_len: int) -> Signal:
+    signal = _identified(_excerpt(chunks(), first_len), request)
+    if signal.sure or len(longer := _excerpt(chunks(), LONGEST_EXCERPT)) <= len(signal.excerpt):
+        return signal
+    try:
+        return _described(examine_chunks(chunks()), request, longer)
+    except ValueError as refusal:
+        return signal if signal.numerology else replace(signal, remark=str(refusal))
 
 
 def _excerpt(chunks: Iterable[Array], length: int) -> Array:
@@ -206,7 +217,7 @@ def _holding(found: Finding) -> list[_Preset]:
 def _standard(found: Finding, preset: _Preset) -> Numerology:
     """The preset where the signal lies, with the short guard interval if the signal has that."""
     standard = Numerology.preset(**preset)
-    if found.presets:
+    if found.presets and found.frequency_error:
         standard = replace(standard, offset=standard.offset + found.frequency_error)
     if 2 * max(found.numerology.prefixes) == min(standard.prefixes):
         return replace(standard, cp_len=found.numerology.cp_len)
@@ -216,14 +227,14 @@ def _standard(found: Finding, preset: _Preset) -> Numerology:
 def _likeliest(presets: list[_Preset], rate: float | None, output_rate: float | None) -> _Preset:
     """Of those with the first's shape: the nearest to the rate, or the first that can be sent."""
 
-    def misfit(arguments: _Preset) -> float:
-        preset = Numerology.preset(**arguments)
+    def misfit(preset: Numerology) -> float:
         if rate and preset.sample_rate:
             return abs(math.log(preset.sample_rate / rate))
         return bool(output_rate and preset.in_carriers(output_rate) < 2 * preset.reach)
 
-    count = len(Numerology.preset(**presets[0]).carriers)
-    return min((p for p in presets if len(Numerology.preset(**p).carriers) == count), key=misfit)
+    shapes = [Numerology.preset(**arguments) for arguments in presets]
+    alike = [shape for shape in shapes if len(shape.carriers) == len(shapes[0].carriers)]
+    return presets[shapes.index(min(alike, key=misfit))]
 
 
 def _filled(carriers: tuple[int, ...], widest: int) -> list[int]:
