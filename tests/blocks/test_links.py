@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import blocks, channels, digital, dtv, fft, gr
+from gnuradio import filter as filters
 from gnuradio import smoothofdm as so
+from reference_radios import converted, leakage_db
 from support import finish, samples_of
 
 MODE = (dtv.MOD_16QAM, dtv.NH)
@@ -95,4 +97,40 @@ def test_ofdm_rx_delivers_every_packet(scheme, log):
     finish(top)
 
     assert ofdm_rx(samples_of(smoothed), noise_voltage=0.3) == payload
+    assert not log()
+
+
+def test_dvbt_crosses_the_cleaner_and_a_hackrf(log):
+    packets = np.random.default_rng(0).integers(256, size=(1900, 188), dtype=np.uint8)
+    packets[:, 0] = 0x47
+    cleaner, back = so.cleaner("hackrf", output_rate=10e6), filters.rational_resampler_ccc(32, 35)
+    sent, received, top = blocks.vector_sink_c(), blocks.vector_sink_b(), gr.top_block()
+    top.connect(blocks.vector_source_b(packets.ravel()), *dvbt_transmitter(), cleaner, sent)
+    top.connect(cleaner, back, *dvbt_receiver(), received)
+    top.start()
+    finish(top)
+
+    decoded = np.array(received.data(), np.uint8).reshape(-1, 188)
+    (first,) = np.flatnonzero((packets == decoded[0]).all(axis=1))
+    assert len(decoded) > 900
+    assert np.array_equal(decoded, packets[first : first + len(decoded)])
+    assert leakage_db(converted(samples_of(sent), "hackrf"), 10e6, 4e6) > 78
+    assert not [line for line in log() if line.startswith("cleaner")]
+
+
+def test_ofdm_rx_delivers_every_packet_from_the_cleaner(log):
+    payload = np.random.default_rng(0).integers(256, size=100 * 96).tolist()
+    received, top = blocks.vector_sink_c(), gr.top_block()
+    top.connect(
+        blocks.vector_source_b(payload),
+        blocks.stream_to_tagged_stream(1, 1, 96, "packet_length"),
+        digital.ofdm_tx(bps_payload=2, scramble_bits=True),
+        so.cleaner("hackrf", 1e6, 4e6),
+        filters.rational_resampler_ccc(1, 4, filters.firdes.low_pass(1, 4, 0.5, 0.1)),
+        received,
+    )
+    top.start()
+    finish(top)
+
+    assert ofdm_rx(samples_of(received), noise_voltage=0.003) == payload
     assert not log()
