@@ -94,6 +94,16 @@ def test_another_signal_midway_gets_a_plan_of_its_own():
     assert leakage_db(output[-100_000:], 10e6, 2.5e6) > 80
 
 
+@pytest.mark.parametrize("kind", ["smoothed", "filtered"])
+def test_a_clean_signal_stays_clean(kind):
+    if kind == "smoothed":
+        clean = so.smooth(SAMPLES, LTE, so.TwoSided())
+    else:
+        clean = signal.lfilter(signal.firwin(201, 0.62, window=("kaiser", 10)), 1, SAMPLES)
+    sent = converted(so.clean(clean, "pluto", 7.68e6, 10e6), "pluto")
+    assert leakage_db(sent, 10e6, 2.5e6) > 90
+
+
 def test_a_resampled_signal_is_conditioned_though_it_cannot_be_smoothed():
     clean = signal.resample_poly(so.smooth(SAMPLES, LTE, so.TwoSided()), 125, 96)
     with pytest.warns(UserWarning, match="not smoothing the input: .* 666.6"):

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
+from ..analysis.measuring.welch import welch_spectrum
 from ..conditioning import Choice
 from ..engine.reporter import Note
 from ..numerology import Numerology
@@ -12,7 +15,7 @@ from ..resampling import Resampling
 from ..schemes import Scheme
 from ..values import decibels, rate_text
 from .request import Request
-from .scheme import Joins
+from .scheme import GOOD_DB, Joins
 from .survey import Signal
 
 _SHALLOW_DB = 60
@@ -69,6 +72,17 @@ class Plan:
         narrow = self.resampling
         wide = replace(narrow, band=None)
         return wide if wide.edge > narrow.edge else narrow
+
+    def is_clean(self) -> bool:
+        """Whether the input's own leakage is as good as the scheme's, the radio's, or 80 dB."""
+        joins, samples = self.joins, np.nan_to_num(self.signal.excerpt, posinf=0, neginf=0)
+        if joins is None:
+            return False
+        try:
+            own_db = welch_spectrum(samples, joins.numerology).leakage(joins.stopband)
+        except ValueError:  # too few samples, or no stop band
+            return False
+        return own_db > min(joins.leakage_db, self.choice.leakage_db, GOOD_DB)
 
     def calibrated(self, calibration: Calibration | None) -> "Plan":
         """With another calibration, or none. One that would do harm is a ValueError."""

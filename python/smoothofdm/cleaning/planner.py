@@ -141,7 +141,7 @@ def _joins(plan: Plan, numerology: Numerology, stopband: Any, alone: Choice) -> 
     if (scheme := request.scheme) is not None:
         if getattr(scheme, "stopband", 0) is None and scheme.mask is None:
             scheme = replace(scheme, stopband=stopband)
-        return Joins(scheme, numerology)
+        return Joins(scheme, numerology, stopband)
     spare_db = request.max_evm_db if alone.evm_db < alone.max_evm_db else None
     whole_prefix = plan.signal.is_continuous
     return shortest_scheme(numerology, stopband, alone.leakage_db, spare_db, whole_prefix)

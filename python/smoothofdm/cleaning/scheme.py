@@ -18,9 +18,10 @@ HIDDEN_DB = 15
 """Sidelobes so far below the radio's own floor raise it by an eighth of a dB."""
 CLEANEST_DB = 120
 """No floor is taken to be lower. The later stages' float32 arithmetic is not far below."""
+GOOD_DB = 80
+"""About the most leakage that a spectrum analyzer can show."""
 
-# The other kind is tried only if the advised one falls short of what an analyzer could show.
-_GOOD_DB, _FAR_BETTER_DB = 80, 6
+_FAR_BETTER_DB = 6  # for the other kind to be taken, if the advised one is not good
 # A design slows with its length, and the whole plan has two seconds.
 _LONGEST = {Optimal: 256, TwoSided: 96}
 _MOST_DESIGNS, _NEAR_ENOUGH_DB = 4, 2
@@ -84,7 +85,7 @@ def shortest_scheme(
 
     advised, other = (two_sided, optimal) if whole_prefix else (optimal, two_sided)
     first = advised()
-    if first.leakage_db >= min(floor_db, _GOOD_DB):
+    if first.leakage_db >= min(floor_db, GOOD_DB):
         return first
     second = other()
     return second if min(second.leakage_db, floor_db) > first.leakage_db + _FAR_BETTER_DB else first
@@ -104,7 +105,7 @@ def _two_sided_bound(
     dB. A coarse converter can spare those, and gains from all the EVM that is left to it.
     """
     price_db = -decibels(len(numerology.carriers) * _gap(numerology, stopband))
-    share_db, over_price_db = (-15, -2) if aim_db < _GOOD_DB else (-10, 2.5)
+    share_db, over_price_db = (-15, -2) if aim_db < GOOD_DB else (-10, 2.5)
     wanted = min(max_evm_db + share_db, TwoSided.max_evm_db)
     return float(min(max(wanted, math.ceil(price_db + over_price_db)), max_evm_db - 5))
 

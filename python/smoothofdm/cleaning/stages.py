@@ -7,17 +7,18 @@ from .._kernels import NON_FINITE, Smoother, Stream
 from .._streams import Chain
 from .._watch import Holdback
 from ..conditioning import conditioning_stream
-from ..engine.reporter import Note, Reporter
+from ..engine.reporter import UNTOUCHED, Note, Outcome, Reporter
 from ..resampling import Resampling
 from .plan import Plan
 
 _SMOOTHER = 1  # its place in the chain
 _NOT_FINITE = Note("finite", "the input holds a NaN or an infinity, which is sent as 0")
 _STRANGER = Note("stranger", "a part of the input is off its carriers, and is only rounded plainly")
+_DECLINED = (Outcome.SHAPED.value, Outcome.NO_GAIN.value)
 _KNOWN = ("choice", "numerology")  # the plan tells the one, and the survey the other
 # What the smoother leaves alone is still resampled and conditioned, and the EVM has another knob.
 _REWORDINGS = {
-    "passing the input through untouched": "not smoothing the input",
+    UNTOUCHED: "not smoothing the input",
     "passing a part of the input through untouched": "not smoothing a part of the input",
     "Ask for a lower EVM": "Give a higher qam",
 }
@@ -51,7 +52,8 @@ class Stages:
     @property
     def puzzled(self) -> bool:
         """Whether a stage is being given another signal than it was designed for."""
-        return self.conditioner.choice.plain or False
+        foreign = self._reporter is not None and self._reporter.outcome is Outcome.FOREIGN
+        return foreign or (self.conditioner.choice.plain and not self._plain)
 
     def fall_back(self) -> None:
         """Only resample, keeping the whole band, and round plainly."""
@@ -89,7 +91,17 @@ class Stages:
         choice = self.plan.choice
         fitted = choice.measured and not choice.own_level
         notes += self.conditioner.notes(final, choice.full_to_mean if fitted else None)
-        return [_reworded(note) for note in notes if note.topic not in _KNOWN]
+        return [self._reworded(note) for note in notes if note.topic not in _KNOWN]
+
+    def _reworded(self, note: Note) -> Note:
+        if note.topic == "carriers":
+            return _STRANGER
+        if note.topic in _DECLINED and note.text.startswith(UNTOUCHED) and self.plan.is_clean():
+            return Note(note.topic, "not smoothing the input: it is clean already", False)
+        text = note.text
+        for old, new in _REWORDINGS.items():
+            text = text.replace(old, new)
+        return replace(note, text=text)
 
     def _front(self) -> list[Stream]:
         return [self._smoother or _passage(), *filter(None, [self._resampler])]
@@ -98,12 +110,3 @@ class Stages:
 def _passage() -> Stream:
     """A stream that changes nothing."""
     return Resampling(1, 1).stream()
-
-
-def _reworded(note: Note) -> Note:
-    if note.topic == "carriers":
-        return _STRANGER
-    text = note.text
-    for old, new in _REWORDINGS.items():
-        text = text.replace(old, new)
-    return Note(note.topic, text, note.warning and note.topic != "shaped")
