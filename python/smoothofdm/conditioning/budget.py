@@ -148,6 +148,8 @@ def divide(costs: PeakCosts, shapings: Shapings, halfway: Halfway, demand: Deman
             _PEAK_MARGIN * full_to_mean * peak_evm, planned_noise, demand.carriers, _PLANNED_RARE
         )
         allowed = _within(np.where(allowed, planned, np.inf), bound_db, "a symbol's EVM", demand)
+    if demand.calibration:
+        in_stopband = in_stopband + demand.calibration.intermodulation * (total - in_stopband)
     leak = np.maximum(full_to_mean * in_stopband / power, _FLOAT32_NOISE)
     allowed &= leak <= leak[allowed].min() * 10 ** (_SAME_LEAKAGE_DB / 10)
     best = shaping, crest = divmod(int(np.argmax(power * allowed)), len(CRESTS_DB))

@@ -3,6 +3,7 @@
 import math
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .. import _predistorter
 from ..numerology import Numerology
 from ..values import rate_text, settle
 from . import files
-from .polynomial import Polynomial, number_within
+from .polynomial import REACH, Polynomial, number_within
 from .report import Report
 
 _SAME_RATE = 1e-4
@@ -19,6 +20,8 @@ _SAME_FREQUENCY = 0.005
 _SAME_BAND, _OTHER_BAND = 0.1, 0.5  # how far an edge has moved, over the band's width
 _LOUDER_DB, _QUIETER_DB = 1.0, 4.0
 _UNDERSTATED_PEAK = 1.5
+_USUAL_CREST = 5  # the limit on the peaks over the mean, in power
+_OUTSIDE = 0.5  # of third-order products with a noise that lies beside the carriers
 _RANGES = {
     "backoff_db": (0, 120),
     "sample_rate": (1e-6, 1e12),
@@ -89,6 +92,23 @@ class Calibration:
     def limit(self, room: Any) -> Any:
         """That limit, lowered as far as keeps the predistorter's output within ``room``."""
         return self.level * np.minimum(1, room / self.peak)
+
+    @cached_property
+    def intermodulation(self) -> float:
+        """The share of an error added after it that the amplifier spreads into the stop band.
+
+        Rounding noise is such an error. It meets a gain that changes with the signal's amplitude,
+        as much as the predistorter's own does.
+        """
+        heights = np.linspace(0, 1, 256)[1:]
+        tone = self.level * heights * np.exp(1j * np.pi * sum(self.band) * np.arange(255))
+        output = Polynomial(self.level, self.polynomial.branches)(tone)
+        inner = slice(REACH, -REACH)
+        gain, heights = (output / tone)[inner], heights[inner]
+        turning = heights * np.gradient(gain, heights) / 2
+        weights = heights * np.exp(-_USUAL_CREST * heights**2)
+        direct = gain + turning - np.average(gain + turning, weights=weights)
+        return _OUTSIDE * float(np.average(abs(direct) ** 2 + abs(turning) ** 2, weights=weights))
 
     def correction(self, room: float) -> _predistorter.Correction:
         """The native predistorter's setting. Its output never passes ``room``."""
