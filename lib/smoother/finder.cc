@@ -40,19 +40,18 @@ void Finder::restart()
 Span Finder::next(View& view, bool fills_silence)
 {
     d_fills_silence = fills_silence;
-    Span span;
-    if (!d_searching) {
-        span = after_symbol()                ? behind_symbol(view)
-               : d_history.opening           ? at_opening(view)
-               : d_history.last == Span::gap ? behind_gap(view)
-                                             : behind_other(view);
-        d_searching = !span.kind && !view.wanted;
-    }
+    Span span = d_searching                   ? Span()
+                : after_symbol()              ? behind_symbol(view)
+                : d_history.opening           ? at_opening(view)
+                : d_history.last == Span::gap ? behind_gap(view)
+                                              : behind_other(view);
+    d_searching |= !span.kind && !view.wanted;
     if (d_searching)
         span = searching(view);
     if (view.wanted)
-        return {};
-    pass(span);
+        span = {};
+    else
+        pass(span);
     return span;
 }
 
@@ -61,7 +60,7 @@ Span Finder::at_opening(View& view)
     return first_of<&Finder::zeros, &Finder::expected_symbol, &Finder::any_prefix>(view);
 }
 
-Span Finder::behind_symbol(View& view)
+[[gnu::flatten]] Span Finder::behind_symbol(View& view)
 {
     if (view.x[0] == sample()) {
         if (const Span span = first_of<&Finder::empty_symbol, &Finder::zeros>(view);
@@ -198,11 +197,11 @@ Span Finder::known_window(View& view)
     const size_t left = d_layout.prefix() - overrun(), length = d_layout.fft_len() + left;
     if (!d_history.windowed || d_layout.prefix() >= p1_len || !view.has(length))
         return {};
-    const auto found = d_repeats.windowed_symbol(view.x, left);
+    const Levels found = d_repeats.windowed_symbol(view.x, left);
     if (!found)
         return {};
     const size_t fade = d_repeats.first_repeat(view.x, window_zone(left), left);
-    return {Span::symbol, length, left, fade, *found};
+    return {Span::symbol, length, left, fade, found};
 }
 
 // The rules for an interval.
@@ -286,8 +285,8 @@ Span Finder::declared_symbol(View& view, size_t start, size_t prefix) const
     const size_t length = d_layout.fft_len() + prefix;
     if (!view.has(start + length))
         return {};
-    const auto found = d_repeats.symbol(view.x + start, prefix);
-    return found ? Span{Span::symbol, length, prefix, 0, *found} : Span();
+    const Levels found = d_repeats.symbol(view.x + start, prefix);
+    return found ? Span{Span::symbol, length, prefix, 0, found} : Span();
 }
 
 size_t Finder::zeros_ahead(const View& view) const
@@ -383,7 +382,7 @@ bool Finder::silent(View& view) const
 void Finder::pass(const Span& span)
 {
     if (span.kind == Span::symbol) {
-        if (span.levels.power)
+        if (span.levels)
             d_repeats.learn(span.levels);
         // Empty symbols keep their places in the pattern.
         d_layout.skip(d_silence);

@@ -2,6 +2,8 @@
 
 #include "smoother/search.h"
 
+#include <new>
+
 namespace gr::smoothofdm
 {
 
@@ -82,7 +84,9 @@ private:
     Span first_of(Arguments&... arguments)
     {
         Span span;
-        (void)((span = (this->*rules)(arguments...)).kind || ...);
+        // Each is made in place. A copy of what has just been written stalls the
+        // processor.
+        (void)((new (&span) Span((this->*rules)(arguments...)))->kind || ...);
         return span;
     }
 

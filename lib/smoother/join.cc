@@ -86,10 +86,8 @@ Join JoinReader::read(const Span& span,
                       Span::Kind before,
                       const Levels& levels)
 {
-    Join join;
-    if (span.kind == Span::symbol) {
-        join = examine(span, x, before, levels);
-    } else if (span.kind == Span::window && before == Span::symbol) {
+    Join join = span.kind == Span::symbol ? examine(span, x, before, levels) : Join();
+    if (span.kind == Span::window && before == Span::symbol) {
         join.late = to_grid(span.length);
     } else if (span.kind == Span::gap) {
         d_on_grid &= d_early; // the next packet may lie anywhere

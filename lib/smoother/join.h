@@ -44,6 +44,12 @@ public:
     /// Takes every span, which begins at `x`. After a symbol, its body lies before `x`.
     Join read(const Span& span, const sample* x, Span::Kind before, const Levels& levels);
 
+    /// Takes one without a look.
+    void skip(const Span& span) { d_position += span.length; }
+
+    /// Whether the joins lie where the finder puts them, so far.
+    bool settled() const { return !d_early; }
+
 private:
     Join
     examine(const Span& span, const sample* x, Span::Kind before, const Levels& levels);

@@ -24,7 +24,7 @@ constexpr double no_worse_db = -0.1, worse_db = -0.4;
 // only if two in three are strange.
 constexpr int most_suspicion = 12;
 
-// In symbols. What a window leaks depends more on which carriers are in use.
+// In joins that are read. What a window leaks depends more on which carriers are in use.
 constexpr size_t plain_audit = 1 << 16, window_audit = 1 << 10, until_appeal = 1 << 12;
 
 // Noise is even along a prefix. A filter too weak to show in one join still leaves so

@@ -101,7 +101,7 @@ size_t Repeats::exact(const sample* x, size_t n, const Levels& levels) const
     return count;
 }
 
-std::optional<Levels> Repeats::symbol(const sample* x, size_t prefix) const
+Levels Repeats::symbol(const sample* x, size_t prefix) const
 {
     Levels found = d_levels;
     found.power = energy(x, d_lag + prefix) / (d_lag + prefix);
@@ -128,7 +128,7 @@ std::optional<Levels> Repeats::symbol(const sample* x, size_t prefix) const
     return found;
 }
 
-std::optional<Levels> Repeats::windowed_symbol(const sample* x, size_t prefix) const
+Levels Repeats::windowed_symbol(const sample* x, size_t prefix) const
 {
     const size_t end = std::min(std::max<size_t>(prefix / 8, 2), prefix);
     // The last sample may be the first of the next window, which is no noise.

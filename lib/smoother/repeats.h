@@ -34,6 +34,9 @@ struct Levels {
     float noise = 0; ///< of the difference between a prefix and its twin
     float step = 0;  ///< of the converter that rounded them, if any
 
+    /// Whether there is a symbol at all.
+    explicit operator bool() const { return power; }
+
     /// Whether the noise is no more than float32 or 16 bits leave.
     bool exact() const { return noise <= 1e-6f * power; }
 
@@ -77,11 +80,11 @@ public:
 
     /// The levels of a symbol at `x`, if the end of its prefix repeats as the last one's
     /// did.
-    std::optional<Levels> windowed_symbol(const sample* x, size_t prefix) const;
+    Levels windowed_symbol(const sample* x, size_t prefix) const;
 
     /// The levels of a symbol at `x`, if its prefix repeats from its first sample to its
     /// last.
-    std::optional<Levels> symbol(const sample* x, size_t prefix) const;
+    Levels symbol(const sample* x, size_t prefix) const;
 
     /// The first sample from `first` on that repeats, or `end`.
     size_t first_repeat(const sample* x, size_t first, size_t end) const;

@@ -14,6 +14,9 @@ constexpr size_t preamble_over_reach = 8;
 // The most that it may change that symbol: -41 dB.
 constexpr float most_change = 8e-5f;
 
+// Symbols in a row whose joins are not read.
+constexpr size_t most_routine = 7;
+
 } // namespace
 
 Smoother::Smoother(Layout layout,
@@ -72,7 +75,10 @@ size_t Smoother::decide(const sample* x, size_t n, bool final, bool while_room)
         d_wanted = view.wanted;
         if (d_pending.samples)
             make_room(view.asked);
-        write(span, x + done);
+        if (is_routine(span))
+            write_routine(span, x + done);
+        else if (span.kind)
+            write(span, x + done);
         done += span.length;
     }
     return done;
@@ -83,7 +89,7 @@ void Smoother::finish()
     decide(d_held.data() + d_cursor, undecided(), true, false);
     conclude(Referee::silence);
     d_held.clear();
-    d_cursor = 0;
+    d_cursor = d_routine = 0;
     d_finder.begin(false);
     d_reader.begin();
     d_last = Span::none;
@@ -120,7 +126,8 @@ void Smoother::restart()
 
 void Smoother::write(const Span& span, const sample* x)
 {
-    const Join join = d_reader.read(span, x, d_last, d_finder.levels());
+    Join join = d_reader.read(span, x, d_last, d_finder.levels());
+    d_routine = 0;
     switch (span.kind) {
     case Span::none:
         return;
@@ -144,6 +151,27 @@ void Smoother::write(const Span& span, const sample* x)
     }
     if (span.kind != Span::continuation)
         d_last = span.kind == Span::window ? Span::gap : span.kind;
+}
+
+// Reading a join costs a fifth of smoothing a short symbol. So in a trusted signal
+// without noise, a few more symbols like the last are taken on trust.
+bool Smoother::is_routine(const Span& span) const
+{
+    return d_routine && span.kind == Span::symbol && !span.fade == d_routine_whole &&
+           !switching() && span.prefix >= d_layout.prefixes().back() &&
+           (span.fade || span.levels.exact());
+}
+
+void Smoother::write_routine(const Span& span, const sample* x)
+{
+    d_routine--;
+    d_reader.skip(span);
+    d_symbols++;
+    d_faults |= found_symbol;
+    write_symbol(span, Join{Join::exact, true}, x);
+    d_pending.faults |= smoothed;
+    show(x, span.length);
+    commit();
 }
 
 void Smoother::write_window(const Span& span, const Join& join, const sample* x)
@@ -177,7 +205,7 @@ void Smoother::write_foreign(const Span& span, const sample* x)
     }
 }
 
-void Smoother::write_sound(const Span& span, Join join, const sample* x)
+void Smoother::write_sound(const Span& span, Join& join, const sample* x)
 {
     if (span.kind == Span::symbol) {
         if (!d_symbols++)
@@ -200,6 +228,11 @@ void Smoother::write_sound(const Span& span, Join join, const sample* x)
         smooth(span, join, x);
         show(x, span.length);
         commit();
+        const bool usual = join.look == Join::exact || join.look == Join::windowed;
+        d_routine = usual && d_reader.settled() && !join.late && d_finder.levels().exact()
+                        ? most_routine
+                        : 0;
+        d_routine_whole = join.whole;
     }
 }
 
@@ -300,6 +333,7 @@ void Smoother::commit()
 void Smoother::on_change(const Transition& next)
 {
     conclude(Referee::silence);
+    d_routine = 0;
     d_referee.change_scheme(next.gains);
 }
 

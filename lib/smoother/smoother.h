@@ -50,9 +50,11 @@ private:
     size_t decide(const sample* x, size_t n, bool final, bool while_room);
     void finish();
     void write(const Span& span, const sample* x);
+    bool is_routine(const Span& span) const;
+    void write_routine(const Span& span, const sample* x);
     void write_window(const Span& span, const Join& join, const sample* x);
     void write_foreign(const Span& span, const sample* x);
-    void write_sound(const Span& span, Join join, const sample* x);
+    void write_sound(const Span& span, Join& join, const sample* x);
     void fit(const Span& span, Join& join) const;
     void watch(const Span& span, const Join& join, const sample* x);
     void make_room(size_t asked);
@@ -70,8 +72,10 @@ private:
     JoinReader d_reader;
     Referee d_referee;
     Record d_record;
-    Tally d_pending;           ///< to the input that waits for a ruling
-    bool d_left_alone = false; ///< the last symbol
+    Tally d_pending;             ///< to the input that waits for a ruling
+    bool d_left_alone = false;   ///< the last symbol
+    size_t d_routine = 0;        ///< how many more symbols like the last need no reading
+    bool d_routine_whole = true; ///< their prefixes hold no window
     size_t d_preamble_len;
     std::vector<sample> d_held; ///< input: the last body, then what is undecided
     std::vector<sample> d_body; ///< for `extend`

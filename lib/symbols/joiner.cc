@@ -107,12 +107,14 @@ sample* Joiner::claim_symbol(size_t prefix)
 
 bool Joiner::fits(size_t prefix) const
 {
-    const size_t declared = d_layout.nearest_prefix(prefix);
     if (d_transition->recursive())
-        return prefix == declared;
+        return d_layout.declares(prefix);
+    const size_t shortest = d_layout.prefixes().back();
+    if (prefix >= shortest)
+        return true;
     // A two-sided transition reaches the bodies anyway.
     const size_t room = head_len() ? d_layout.fft_len() + prefix - head_len() : prefix;
-    return prefix >= declared || room >= d_transition->length(declared);
+    return room >= d_transition->length(shortest);
 }
 
 void Joiner::join(sample* symbol, size_t prefix, bool last)

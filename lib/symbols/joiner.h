@@ -42,6 +42,8 @@ protected:
     /// Lets a new transition take over, if one waits and can. `claim_symbol` does so too.
     void adopt_if_due();
 
+    bool switching() const { return d_next != nullptr; }
+
     /// Called just before `next` takes over.
     virtual void on_change(const Transition& /*next*/) {}
 
