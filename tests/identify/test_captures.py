@@ -53,6 +53,11 @@ def test_deep_in_noise_it_is_right_or_in_doubt(name):
             assert is_right(found, sent) or not found.sure
 
 
+@pytest.mark.parametrize("case", [("lte-10-ul", 0, 3015), ("srsran-20-ul", -5, 4025)], ids=str)
+def test_a_grant_in_noise_is_not_sure_to_be_all(case):
+    assert "may be a part of" in examine(capture(*case).samples).doubt
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_an_idle_cell_keeps_its_pattern(seed):
     loads = np.zeros((140, 72))

@@ -11,7 +11,7 @@ from .carriers import used_carriers
 from .coherence import PrefixCoherence, snr_db
 from .finding import Finding
 from .lags import CLOCK_ERROR, USUAL_LAGS
-from .matching import Match, exact_matches, matches
+from .matching import DRIFT, Match, exact_matches, matches, wider_presets
 from .occupancy import CERTAIN, Occupancy, bin_powers
 from .pattern import DECISIVE, prefix_pattern, prefix_patterns
 from .repeats import Runs
@@ -20,6 +20,7 @@ from .timing import Timing, timings
 from .tracking import Track
 
 _RUNS_FROM_DB = 18  # of SNR: below that, single prefixes add nothing to a track
+_CLEAR_EDGES_DB = 10  # of SNR: below that, a rarely used carrier may not show
 _ENOUGH_SYMBOLS = 12  # in noise, to be sure of a preset from single prefixes
 _MOST_SYMBOLS = 1024
 _BLURRED = "noise or a filter blurs where its symbols begin, so the prefixes may be others"
@@ -185,6 +186,9 @@ def _timing_doubt(timing: Timing, tied: list[Timing], preset: bool, error: float
 def _finding(
     numerology: Numerology, found: list[Match], span: float, noise: float, doubt: str | None
 ) -> Finding:
+    in_place = found and abs(found[0].frequency_error) <= DRIFT
+    if snr_db(noise) < _CLEAR_EDGES_DB and not in_place and (wider := wider_presets(numerology)):
+        doubt = doubt or f"the noise may hide carriers, so it may be a part of {wider[0]['name']}"
     finding = Finding(numerology, [], span, numerology.prefixes, snr_db(noise), doubt=doubt)
     if not found:
         # Training fields and combs of pilots repeat at other lags than the FFT length too.

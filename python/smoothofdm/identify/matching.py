@@ -20,7 +20,7 @@ _SHORT_GUARD = ("wifi-n-20", "wifi-n-40")
 _CLEAR = 4.0  # evidence that settles a question about the carriers at an edge
 _REACH = 0.97
 _RESOURCE_BLOCK = 12
-_DRIFT = 3  # spacings: about the most by which a receiver's own oscillator moves a cell
+DRIFT = 3  # spacings: about the most by which a receiver's own oscillator moves a cell
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _holding(frequencies: Array, timing: Timing, rate: float | None) -> list[dic
     for arguments, resampled in _timed(timing, rate):
         name = arguments["name"]
         carriers = _carriers(name) + _offset(name)
-        within = carriers[0] - _DRIFT < frequencies[0] and frequencies[-1] < carriers[-1] + _DRIFT
+        within = carriers[0] - DRIFT < frequencies[0] and frequencies[-1] < carriers[-1] + DRIFT
         if within and _is_scheduled(name) and not resampled:
             found.append((len(carriers), arguments))
     return [arguments for _, arguments in sorted(found, key=lambda pair: pair[0])]
@@ -107,7 +107,7 @@ def matches(
     best, *rest = sorted(found, key=rank)
     error, name = best.frequency_error, best.arguments["name"]
     # Off centre, a full channel looks just like a grant in a wider one.
-    off_centre = _is_scheduled(name) and abs(error) > _DRIFT
+    off_centre = _is_scheduled(name) and abs(error) > DRIFT
     if off_centre and (wider := _holding(best.carriers + offset, timing, sample_rate)):
         if abs(error - round(error)) < 0.01:
             return []
