@@ -121,6 +121,22 @@ def test_a_signal_after_a_long_silence_is_cleaned_from_its_start(log):
     assert not log()
 
 
+def test_a_signal_after_noise_is_cleaned_from_its_start():
+    noise = np.random.default_rng(0).normal(size=(70_000, 2)) @ [1e-4, 1e-4j]
+    output = through(np.r_[noise, plain(qam(LTE, 140), LTE)], so.cleaner("pluto", 7.68e6, 10e6))
+    assert leakage_db(output, 10e6, 2.5e6) > 80
+
+
+def test_a_flowgraph_that_runs_again_gives_the_same():
+    data, sink, top = source(plain(qam(LTE, 140), LTE)), blocks.vector_sink_c(), gr.top_block()
+    top.connect(data, so.cleaner("pluto", 7.68e6, 10e6), sink)
+    for _ in range(2):
+        data.rewind()
+        top.start()
+        finish(top)
+    assert np.array_equal(*samples_of(sink).reshape(2, 100_000))
+
+
 def test_what_is_no_ofdm_passes_with_one_message(log):
     output = through(np.exp(0.5j * np.arange(200_000)), so.cleaner("hackrf", 5e6, 10e6))
     assert len(output) == 400_000

@@ -11,7 +11,7 @@ from .._kernels import Stream
 from ..cleaning import Plan, Request
 from ..cleaning.follower import Follower
 from ..cleaning.planner import make_plan
-from ..cleaning.survey import declared, pieces, survey
+from ..cleaning.survey import Signal, could_be_ofdm, declared, pieces, survey
 from ..numerology import Numerology
 from ..radios import END_ZEROS, Radio
 from ..runtime.block import WORK_DONE, brief_batch
@@ -21,7 +21,6 @@ from ..values import Array
 
 # The second is for a signal that the first leaves in doubt. It holds 15 of the longest symbols.
 _OPENING_LENS = 1 << 16, 1 << 19
-_SLOW_SECONDS = 0.2  # after so slow a first look, the second is left to the background
 _LONGEST_SILENCE = 1 << 22  # that is held, in the hope of a signal
 _WAKING_SECONDS = 0.02  # for which a signal gathers, if it comes only after that
 # Asking the stages for news after every call would take a sixth of a fast stream's time.
@@ -63,6 +62,7 @@ class cleaner(StreamBlock, gr.basic_block):
             calibration,
         )
         self._follower: Follower | None = None
+        self._signal: Signal | None = None  # what the opening has shown so far
         self._woke: float | None = None
         self._faults = self._untold = 0
         source, sink = request.input_rate, request.output_rate
@@ -107,12 +107,12 @@ class cleaner(StreamBlock, gr.basic_block):
         if heard < _OPENING_LENS[0] and not last:
             return silence + _OPENING_LENS[0] if heard else 2 * silence
         try:
-            began = time.thread_time()
-            signal = survey(lambda: pieces(samples), self._request, len(samples))
-            last = last or heard >= _OPENING_LENS[1] or time.thread_time() > began + _SLOW_SECONDS
-            if not (signal.sure or last):
+            # A single carrier would take seconds to search again, and for nothing.
+            if not self._signal or self._signal.numerology or could_be_ofdm(samples):
+                self._signal = survey(lambda: pieces(samples), self._request, len(samples))
+            if not (self._signal.sure or last or heard >= _OPENING_LENS[1]):
                 return silence + _OPENING_LENS[1]
-            plan = make_plan(self._request, signal)
+            plan = make_plan(self._request, self._signal)
         except ValueError as error:
             raise _RefusalError(error) from None
         self._follower = Follower(plan, live=True)

@@ -29,6 +29,6 @@ def allowance(mean_db: float, worst_db: float, scheme_db: float) -> Allowance:
 
     def left(bound_db: float, times: float) -> float:
         spent = times * 10 ** ((scheme_db - bound_db) / 10) + _RESAMPLER_SHARE
-        return bound_db + float(decibels(max(1 - spent, _LEAST_LEFT)))
+        return round(bound_db + float(decibels(max(1 - spent, _LEAST_LEFT))), 2)
 
     return Allowance(left(mean_db, 1), left(worst_db, _SCHEME_IN_WORST))

@@ -13,7 +13,11 @@ from .plan import Plan
 
 _SMOOTHER = 1  # its place in the chain
 _NOT_FINITE = Note("finite", "the input holds a NaN or an infinity, which is sent as 0")
-_STRANGER = Note("stranger", "a part of the input is off its carriers, and is only rounded plainly")
+# The stages' own words on another signal would tell the user to check a numerology.
+_STRANGERS = {
+    "carriers": "a part of the input is off the carriers that were found, and is rounded plainly",
+    Outcome.FOREIGN.value: "a part of the input is some other signal, and is not smoothed",
+}
 _DECLINED = (Outcome.SHAPED.value, Outcome.NO_GAIN.value)
 _KNOWN = ("choice", "numerology")  # the plan tells the one, and the survey the other
 # What the smoother leaves alone is still resampled and conditioned, and the EVM has another knob.
@@ -94,8 +98,8 @@ class Stages:
         return [self._reworded(note) for note in notes if note.topic not in _KNOWN]
 
     def _reworded(self, note: Note) -> Note:
-        if note.topic == "carriers":
-            return _STRANGER
+        if note.topic in _STRANGERS:
+            return replace(note, text=_STRANGERS[note.topic])
         if note.topic in _DECLINED and note.text.startswith(UNTOUCHED) and self.plan.is_clean():
             return Note(note.topic, "not smoothing the input: it is clean already", False)
         text = note.text

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..identify import Finding, examine, examine_chunks
-from ..identify.activity import block_powers, level
+from ..identify.activity import block_powers, level, without_gaps
 from ..identify.matching import matching_presets, wider_presets
 from ..identify.mismatch import evidence_len, mismatch
 from ..identify.pattern import cellular_patterns
@@ -30,6 +30,7 @@ _WIDEST_COMB = 12
 _SAME_OFFSET = 1e-3
 _BROADCAST = ("dvb", "dab")
 _MOST_GROWTHS = 8
+_LEAST_KURTOSIS = 1.8  # a Gaussian signal has 2, and a single carrier from 1 to 1.7
 
 _Preset = dict[str, Any]  # the arguments of `Numerology.preset`
 
@@ -130,6 +131,12 @@ def survey(chunks: Chunks, request: Request, first_len: int = EXCERPT_LEN) -> Si
             break
         signal = replace(grown, remark=signal.remark, excerpt=signal.excerpt)
     return replace(signal, strays=True)
+
+
+def could_be_ofdm(samples: Array) -> bool:
+    """Whether its power varies as that of many carriers does. This is far quicker than `survey`."""
+    powers = abs(without_gaps(samples)) ** 2
+    return bool(len(powers) * (powers @ powers) > _LEAST_KURTOSIS * powers.sum() ** 2)
 
 
 def _identified(excerpt: Array, request: Request) -> Signal:
