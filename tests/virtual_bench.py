@@ -92,7 +92,7 @@ def play(program, scenario, options, folder, variables):
         timeout=150,
     )
     found = complaints(result.stdout)
-    if program.stem == "dvbt_2k":  # GNU Radio remarks on the sizes of gr-dtv's own vectors
+    if program.stem.startswith("dvbt_"):  # GNU Radio remarks on the sizes of gr-dtv's own vectors
         found = [line for line in found if not re.search(_DVBT_VECTORS, line)]
     assert result.returncode == 0 and not found, result.stdout
     return json.loads((folder / "result.json").read_text())

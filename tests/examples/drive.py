@@ -132,11 +132,11 @@ def sent():
     return os.path.getsize("air.cf32") // 8 if os.path.exists("air.cf32") else 0
 
 
-def transmit(top, only=None):
+def transmit(top):
     """Returns a stretch of the air for each choice."""
     control = "branch" if hasattr(top, "branch") else "scheme"
     box, stretches = getattr(top, f"_{control}_combo_box"), {}
-    for label in only or [box.itemText(index) for index in range(box.count())]:
+    for label in [box.itemText(index) for index in range(box.count())]:
         choose(top, control, label)
         if control == "scheme":
             yield from designed(getattr(top, "smoother", None) or top.modulator, top.scheme)
@@ -151,8 +151,10 @@ def transmit(top, only=None):
     return stretches
 
 
-def transmit_optimal(top):
-    return transmit(top, ["Optimal"])
+def transmit_steadily(top):
+    """Returns a stretch of the air, once the window has had time to show it."""
+    yield lambda: sent() > 1_000_000
+    return 5000, 205_000
 
 
 def transmit_briefly(top):

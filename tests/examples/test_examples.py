@@ -11,6 +11,7 @@ import sigmf
 import virtual_bench as bench
 from gnuradio import smoothofdm as so
 from PIL import ImageGrab
+from reference_radios import leakage_db
 from support import qam, wait_until
 from virtual_bench import air, leakages
 
@@ -149,13 +150,12 @@ def test_usrp_transmit_and_analyzer(play, tmp_path):
 
 
 def test_hackrf_transmit_and_analyzer(play, tmp_path):
-    stretches = play("hackrf_transmit", "transmit")
-    found = leakages(tmp_path, stretches)
-    assert found["Plain"] < 30
-    assert found["Optimal"] > 48  # plain rounding allows 39.5
+    stretch = play("hackrf_transmit", "transmit_steadily")
+    leakage = reference.leakage_db(air(tmp_path, stretch), 512, 80)
+    assert leakage > 48  # plain rounding allows 39.5
     tuned = dict(settings(tmp_path))
     assert (tuned["VGA"], tuned["AMP"], tuned["rate"], tuned["RF"]) == (0, 0, 10e6, 2.45e9)
-    check_analyzer(play, tmp_path, stretches["Optimal"], found["Optimal"], "hackrf")
+    check_analyzer(play, tmp_path, stretch, leakage, "hackrf")
     tuned = dict(settings(tmp_path))
     assert (tuned["LNA"], tuned["VGA"], tuned["AMP"], tuned["bandwidth"]) == (16, 16, 0, 14e6)
 
@@ -176,11 +176,22 @@ def check_analyzer(play, folder, stretch, leakage, radio):
 
 
 def test_the_lo_offset_of_a_hackrf_leaves_the_signal_where_it_was(play, tmp_path):
-    sent = air(tmp_path, play("hackrf_transmit", "transmit_optimal", "--lo-offset=1.5M")["Optimal"])
+    sent = air(tmp_path, play("hackrf_transmit", "transmit_steadily", "--lo-offset=1.5M"))
     offset = dict(settings(tmp_path))["RF"] - 2.45e9
     assert offset == 1.5e6
     centred = sent * np.exp(2j * np.pi * offset / 10e6 * np.arange(len(sent)))
     assert reference.leakage_db(centred, 512, 80) > 48
+
+
+@pytest.mark.parametrize(
+    ("example", "rate", "edge", "least"),
+    [("pluto_transmit", 7.68e6, 2.5e6, 80), ("dvbt_hackrf", 10e6, 4e6, 78)],
+)
+def test_the_cleaner_feeds_a_soapy_sink(example, rate, edge, least, play, tmp_path):
+    assert leakage_db(air(tmp_path, play(example, "transmit_steadily")), rate, edge) > least
+    tuned = dict(settings(tmp_path))
+    assert (tuned["rate"], tuned["RF"]) == (rate, 2.45e9)
+    assert not any(tuned.get(gain) for gain in ("PGA", "VGA", "AMP"))
 
 
 def test_an_analyzer_that_recorded_nothing_leaves_no_files(play, tmp_path):

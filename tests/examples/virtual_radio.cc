@@ -1,6 +1,6 @@
 // A SoapySDR driver whose antenna is a file, so that the real UHD and Soapy blocks can
 // run without hardware. "virtual" converts as a B200 does, and "bladerf" is the same for
-// gr-soapy; "hackrf" converts as SoapyHackRF does.
+// gr-soapy; "hackrf" and "plutosdr" convert as SoapyHackRF and SoapyPlutoSDR do.
 //
 // In the working directory, air.cf32 holds the converter's output and radio.log the
 // settings and the ends of bursts. A receiver follows its own radio's
@@ -299,8 +299,11 @@ private:
     // converters wrap round.
     void convert(float* parts, size_t n, bool sends) const
     {
+        const bool pluto = option("driver") == "plutosdr";
         for (float* x = parts; x < parts + 2 * n; x++) {
-            if (!d_hackrf)
+            if (pluto)
+                *x = (int16_t(long(*x * 32767.999f)) >> 4) / 2048.f;
+            else if (!d_hackrf)
                 *x = std::min((int16_t(std::lround(*x * 32767)) + 8) >> 4, 2047) / 2048.f;
             else
                 *x = int8_t(sends ? long(*x * 127.0) : std::lround(*x * 127)) / 127.f;
@@ -354,6 +357,7 @@ SoapySDR::KwargsList find(const Kwargs& wanted)
 
 const SoapySDR::Registry usrp("virtual", find, make<false>, SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry bladerf("bladerf", find, make<false>, SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry pluto("plutosdr", find, make<false>, SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry hackrf("hackrf", find, make<true>, SOAPY_SDR_ABI_VERSION);
 
 } // namespace
