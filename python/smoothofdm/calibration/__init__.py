@@ -2,7 +2,15 @@
 
 from .amplifier import Amplifier
 from .learning import Progress, calibrate
-from .probe import FADE_SHARE, PERIOD, bin_frequencies, conditioned, probe, rounded
+from .probe import (
+    FADE_SHARE,
+    PERIOD,
+    bin_frequencies,
+    conditioned,
+    probe,
+    rounded,
+    with_faint_noise,
+)
 from .reading import Loop, Reading, measure
 
 __all__ = [
@@ -18,4 +26,5 @@ __all__ = [
     "measure",
     "probe",
     "rounded",
+    "with_faint_noise",
 ]

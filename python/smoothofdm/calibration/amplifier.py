@@ -1,6 +1,6 @@
 """A model of a real amplifier, fitted to one pair of recordings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ _AS_GOOD_DB = 0.15
 _HELD_OUT = 5  # one part in so many
 _WORST_ERROR_DB = -10
 _LARGEST_TAP = 10
+_MIXER_PASSES = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +40,8 @@ class Amplifier:
         gain: The mean, from what was sent to what was received.
         power: The mean of what was sent.
         error_db: On samples that were held out of the fit, over their power.
+        mixer: The image and the carrier before the amplifier. None if the recording cannot tell
+            them from the receiver's. Then those of both are in the polynomial.
     """
 
     polynomial: Polynomial
@@ -47,6 +50,7 @@ class Amplifier:
     gain: complex
     power: float
     error_db: float
+    mixer: Polynomial | None = None
 
     def __post_init__(self) -> None:
         saturation = number_within("saturation", self.saturation, 1e-15, 1e15)
@@ -74,20 +78,15 @@ class Amplifier:
         gain = complex(np.vdot(given, output) / np.vdot(given, given))
         x, y = (given / saturation).astype(np.complex64), output / (gain * saturation)
 
-        terms = Terms(_BLANK, x)
-        mixer = np.array([x.conj(), np.full_like(x, np.std(x))]) * known
-        delayed = [np.roll(x, delay) for delay in range(-_REACH, _REACH + 1)]
-        rows, inner = np.concatenate([terms.rows, delayed, mixer]), slice(_REACH, -_REACH)
-        weights, error_db = _regressed(rows[:, inner], x[inner], y[inner])
-        if error_db > _WORST_ERROR_DB:
-            raise ValueError(
-                f"received is too little like sent, with an error of {error_db:.0f} dB: record a "
-                "stronger signal, with nothing else transmitting"
-            )
-        *taps, image, carrier = weights[len(terms.rows) :]
-        curved, power = terms.added(weights[: len(terms.rows)]), float(np.mean(abs(given) ** 2))
-        polynomial = Polynomial(1, curved.branches, image, carrier * np.std(x))
-        return cls(polynomial, tuple(taps), saturation, gain, power, error_db)
+        # The transmitter's image and carrier come before the amplifier. A fit finds them after it.
+        mixer = Polynomial(1)
+        for _ in range(_MIXER_PASSES if known else 1):
+            polynomial, taps, error_db = _fitted(mixer(x), y)
+            if known:
+                image, carrier = mixer.image + polynomial.image, mixer.carrier + polynomial.carrier
+                mixer, polynomial = Polynomial(1, (), image, carrier), _unmixed(polynomial)
+        power = float(np.mean(abs(given) ** 2))
+        return cls(polynomial, taps, saturation, gain, power, error_db, mixer if known else None)
 
     @classmethod
     def load(cls, path: files.FilePath) -> "Amplifier":
@@ -103,6 +102,10 @@ class Amplifier:
         """The samples that it reads on each side."""
         return _REACH
 
+    def transmitter(self) -> "Amplifier":
+        """Without an image and a DC that may be the receiver's."""
+        return replace(self, polynomial=_unmixed(self.polynomial))
+
     def amplify(self, samples: ArrayLike) -> Array:
         """As many complex64 samples, for a signal between silences."""
         return self._output(np.pad(checked_samples(samples), _REACH))
@@ -113,6 +116,7 @@ class Amplifier:
 
     def _output(self, padded: Array) -> Array:
         x = padded / np.maximum(abs(padded), np.float32(self.saturation))
+        x = self.mixer(x) if self.mixer else x
         filtered = np.convolve(x, np.array(self.taps, np.complex64), "full")[_REACH:-_REACH]
         return ((self.polynomial(x) + filtered) * (self.gain * self.saturation))[_REACH:-_REACH]
 
@@ -152,6 +156,27 @@ def _paired(sent: Array, received: Array) -> tuple[Array, Array, bool]:
 
 def _unlikeness(given: Array, output: Array) -> float:
     return float(np.var(output - linear_part(output, given)) / np.var(output))
+
+
+def _fitted(x: Array, y: Array) -> tuple[Polynomial, tuple[complex, ...], float]:
+    """A polynomial and a filter beside it, with their error in dB."""
+    terms, rms = Terms(_BLANK, x), np.std(x)
+    delayed = [np.roll(x, delay) for delay in range(-_REACH, _REACH + 1)]
+    rows = np.concatenate([terms.rows, delayed, [x.conj(), np.full_like(x, rms)]])
+    inner = slice(_REACH, -_REACH)
+    weights, error_db = _regressed(rows[:, inner], x[inner], y[inner])
+    *taps, image, carrier = weights[len(terms.rows) :]
+    if error_db > _WORST_ERROR_DB:
+        raise ValueError(
+            f"received is too little like sent, with an error of {error_db:.0f} dB: record a "
+            "stronger signal, with nothing else transmitting"
+        )
+    branches = terms.added(weights[: len(terms.rows)]).branches
+    return Polynomial(1, branches, image, carrier * rms), tuple(taps), error_db
+
+
+def _unmixed(polynomial: Polynomial) -> Polynomial:
+    return replace(polynomial, image=0, carrier=0)
 
 
 def _regressed(rows: Array, x: Array, y: Array) -> tuple[Array, float]:

@@ -19,7 +19,7 @@ from .amplifier import Amplifier
 from .level import best_of, next_move_db
 from .linear import response
 from .newton import Step
-from .probe import PERIOD, probe, rounded
+from .probe import PERIOD, probe, rounded, with_faint_noise
 from .reading import Loop, Reading
 from .terms import at_level, blank
 from .trial import Trial
@@ -93,7 +93,7 @@ def calibrate(
     )
     learner = _Learner(loop, asked, probe(asked.design.band, scheme), target_db, progress)
     best = learner.run(start)
-    for warning in warnings_of(best, learner.known):
+    for warning in warnings_of(best, learner.model):
         warnings.warn(warning, stacklevel=2)
     return learner.result(best)
 
@@ -109,9 +109,10 @@ class _Learner:
         target_db: float,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self._loop, self._asked, self._period = loop, asked, period
+        self.model = loop if isinstance(loop, Amplifier) else None
+        self._loop = self.model.transmitter() if self.model else loop
+        self._asked, self._period = asked, period
         self._target, self._progress = 10 ** (-target_db / 10), progress
-        self.known = min(loop.saturation, 1) if isinstance(loop, Amplifier) else 1
         self._trials = self._periods = 0
         self._fixed_gain = True
         self._response: Array = np.ones(PERIOD)
@@ -136,7 +137,7 @@ class _Learner:
 
     def result(self, trial: Trial) -> Calibration:
         """A trial's calibration, with its level and its report."""
-        report = report_of(self._before, trial, self._fixed_gain, self.known)
+        report = report_of(self._before, trial, self._fixed_gain, self.model)
         return replace(trial.calibration, backoff_db=trial.choice.backoff_db, report=report)
 
     @property
@@ -157,8 +158,8 @@ class _Learner:
         from scipy import fft
 
         signal = trial.input * np.float32(_SOUNDING_SIGNAL)
-        noise = np.exp(2j * np.pi * np.random.default_rng(0).random(PERIOD))
-        sent = rounded(signal + _SOUNDING_NOISE * trial.limit * noise, self._asked.converter)
+        noisy = with_faint_noise(signal, _SOUNDING_NOISE * trial.limit)
+        sent = rounded(noisy, self._asked.converter)
         reading = Reading(sent, self._asked.design.band, signal)
         reading.capture(self._capture)
         self._fixed_gain = abs(decibels(reading.power / trial.reading.power)) > 0.5

@@ -9,7 +9,7 @@ from .trial import PEAK_SLOPE, Trial
 
 _PAYS = 0.5  # dB of leakage that a dB of back-off must bring
 _SAFE_DB, _AIM_DB, _ENOUGH_DB = 0.1, 0.6, 1.3  # past the target
-_WORTH_REMOVING = 0.3  # regrowth, over a floor that back-off cannot lower
+_WORTH_REMOVING = 0.25  # regrowth, over a floor that back-off cannot lower
 _USUAL_SLOPE, _SLOPES = 4, (1.5, 20)  # dB of regrowth for each dB of level
 _MOST_UP_DB, _MOST_DOWN_DB = 1.5, 4
 _FINEST_DB, _FINEST_OFF_TARGET_DB = 0.1, 0.8
@@ -88,7 +88,7 @@ def _room(trial: Trial) -> float:
 
 
 def _reachable(trial: Trial) -> bool:
-    return _room(trial) > 0
+    return _room(trial) > _WORTH_REMOVING * trial.floor
 
 
 def _excess_db(trial: Trial) -> float:

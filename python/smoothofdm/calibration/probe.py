@@ -56,6 +56,12 @@ def rounded(samples: Array, converter: Radio | None) -> Array:
     return (converter.floats(converter.integers(parts)) if converter else parts).view(np.complex64)
 
 
+def with_faint_noise(samples: Array, height: float) -> Array:
+    """A signal tells nothing of a loop's response beside its own band. White noise does."""
+    turns = np.random.default_rng(0).random(len(samples))
+    return np.asarray(samples + height * np.exp(2j * np.pi * turns), np.complex64)
+
+
 def bin_frequencies(band: Occupancy) -> Array:
     """Of a period's transform, in carrier spacings."""
     return np.asarray(np.fft.fftfreq(PERIOD, 1 / band.fft_len))

@@ -4,27 +4,31 @@ import numpy as np
 
 from ..predistortion import Report
 from ..values import decibels, rate_text
+from .amplifier import Amplifier
 from .level import meets_evm, meets_leakage
 from .trial import WIDEST, Trial
 
 _OVERDRIVEN_DB = 2.5
 _ROOM_TO_SPARE_DB = 4
 _NOTABLE_DB = 1
+_MIXERS = (
+    "the image and the carrier were left, as they cannot be told from the receiver's: tune that "
+    "1 % of the sample rate aside"
+)
 _SMALL = 0.3  # of the level: amplitudes that an amplifier does not compress
 
 
-def report_of(before: Trial, after: Trial, fixed_gain: bool, known: float) -> Report:
-    """Without a ``fixed_gain``, the receiver levels its captures, and their scale says nothing.
-
-    ``known`` is the highest amplitude that the loop knows: 1, or less for a model.
-    """
+def report_of(before: Trial, after: Trial, fixed_gain: bool, model: Amplifier | None) -> Report:
+    """Without a ``fixed_gain``, the receiver levels its captures, so their scale says nothing."""
     if fixed_gain:
         powers = [trial.reading.power for trial in (before, after)]
     else:
         powers = [_power_by_small_signals(trial, _SMALL * after.limit) for trial in (before, after)]
     old, new = before.reading, after.reading
-    notes = (*warnings_of(after, known), *_limits(after, known))
+    notes = (*warnings_of(after, model), *_limits(after, model))
     change_db = float(decibels(powers[1] / powers[0]))
+    if not new.tells_mixers_apart or (model and not model.mixer):
+        return Report(before.leakage, after.leakage, change_db, notes=(*notes, _MIXERS))
     return Report(
         before.leakage,
         after.leakage,
@@ -37,10 +41,10 @@ def report_of(before: Trial, after: Trial, fixed_gain: bool, known: float) -> Re
     )
 
 
-def warnings_of(trial: Trial, known: float) -> list[str]:
+def warnings_of(trial: Trial, model: Amplifier | None) -> list[str]:
     """What the user should change."""
     found = []
-    if trial.spare_db + 2 * decibels(known) > _OVERDRIVEN_DB:
+    if trial.spare_db - _unrecorded_db(model) > _OVERDRIVEN_DB:
         found.append(
             f"the amplifier is overdriven, so the peaks were lowered to {trial.spare_db:.1f} dB "
             f"below full scale: turn the gain down by {trial.spare_db:.0f} dB and calibrate again, "
@@ -61,13 +65,13 @@ def warnings_of(trial: Trial, known: float) -> list[str]:
     return found
 
 
-def _limits(trial: Trial, known: float) -> list[str]:
+def _limits(trial: Trial, model: Amplifier | None) -> list[str]:
     target_db, reading, found = -decibels(trial.target), trial.reading, []
     if not meets_leakage(trial) and trial.leakage.db < target_db:
         found.append(f"the target of {target_db:.4g} dB {_why_it_missed(trial)}")
     elif not trial.spare_db and trial.leakage.db > target_db + _ROOM_TO_SPARE_DB:
         found.append("full scale limits the power: a higher gain would give more of it")
-    if (unknown_db := -2 * decibels(known)) > _NOTABLE_DB:
+    if (unknown_db := _unrecorded_db(model)) > _NOTABLE_DB:
         found.append(
             f"the recording's peaks lay {unknown_db:.1f} dB below full scale, and the model knows "
             "nothing of higher ones: record at full scale for more power"
@@ -81,12 +85,11 @@ def _limits(trial: Trial, known: float) -> list[str]:
         evm_db = decibels(10 ** (trial.choice.evm_db / 10) + trial.evm)
         if evm_db > trial.choice.max_evm_db:
             found.append(f"the EVM on the air is about {evm_db:.1f} dB: ask for a lower one")
-    if not reading.tells_mixers_apart:
-        found.append(
-            "the image and the carrier were left, as they cannot be told from the receiver's: "
-            "tune that 1 % of the sample rate aside"
-        )
     return found
+
+
+def _unrecorded_db(model: Amplifier | None) -> float:
+    return float(-2 * decibels(min(model.saturation, 1))) if model else 0
 
 
 def _why_it_missed(trial: Trial) -> str:
@@ -96,7 +99,7 @@ def _why_it_missed(trial: Trial) -> str:
         return "was missed, and more back-off would not pay"
     if 10 ** (-trial.choice.leakage_db / 10) > trial.floor / 3:
         return f"is beyond what {trial.choice.bits} bits can give at this EVM"
-    return f"is beyond the signal's own leakage of {-decibels(trial.floor):.1f} dB"
+    return f"was missed, as the signal's own leakage is {-decibels(trial.floor):.1f} dB"
 
 
 def _power_by_small_signals(trial: Trial, below: float) -> float:
