@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from ..values import Array, decibels
 from .process import DriverProcess
 from .setup import Setup, Transceiver
-from .virtual import SATURATING_GAIN, VirtualRadio
+from .virtual import VirtualRadio
 
 _STEP_DB = 10
 _MOMENT_SECONDS = 0.1  # the drivers' process notices between two of these that we have gone
@@ -30,7 +29,7 @@ _TRIES = (8, 8, 4, 4, 2, 2, 2, 2)
 
 
 class RadioLoop:
-    """A loop for `calibrate`. Call `raise_gain` first.
+    """A loop for `calibrate`. The first samples that it is given must be about the loudest.
 
     Attributes:
         gain: The transmitter's, in dB, on its way up to ``last_gain``.
@@ -79,7 +78,7 @@ class RadioLoop:
 
     def __call__(self, samples: Array) -> Array:
         """Send these samples again and again, and return a few periods as they were received."""
-        self._play(samples)
+        self._send(samples)
         capture = self._capture(len(samples), _TRIES)
         if _clips(capture):
             raise ValueError(
@@ -90,9 +89,14 @@ class RadioLoop:
 
     def dwell(self, samples: Array, seconds: float) -> bool:
         """Send these samples for a while. Returns whether the driver reported an underrun."""
-        self._play(samples)
+        self._send(samples)
         moments = math.ceil(seconds / _MOMENT_SECONDS)
         return sum(self._radios.wait(seconds / moments) for _ in range(moments)) > 0
+
+    def _send(self, samples: Array) -> None:
+        if self._playing is None:
+            self.raise_gain(samples)
+        self._play(samples)
 
     def _play(self, samples: Array) -> None:
         if self._playing is not None and np.array_equal(samples, self._playing):
@@ -164,8 +168,6 @@ def open_loop(setup: Setup, verbose: bool = False) -> Iterator[RadioLoop]:
     Args:
         verbose: Let the drivers write to standard error.
     """
-    if setup.simulated and setup.gain is None:
-        setup = replace(setup, gain=SATURATING_GAIN)
     radios: Any = VirtualRadio() if setup.simulated else DriverProcess(setup, verbose)
     with closing(radios):
         yield RadioLoop(radios, setup)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ..values import Array, finite_number
+from ..values import Array, finite_number, settle
 
 VIRTUAL = "virtual"
+SATURATING_GAIN = 70  # the virtual radio's, at which full scale is its amplifier's saturation
 HALF_DUPLEX = "a HackRF cannot send and receive at once: name a second radio with --receiver"
 
 
@@ -49,7 +50,7 @@ class Setup:
 
     Args:
         frequency: In Hz. Only the virtual radio does without.
-        gain: The most that the transmitter is given, in dB. None is its lowest.
+        gain: The most that the transmitter is given, in dB. None is a real one's lowest.
         lo_offset: How far a USRP's oscillator lies from the frequency, in Hz.
     """
 
@@ -62,6 +63,8 @@ class Setup:
 
     def __post_init__(self) -> None:
         finite_number("--sample-rate", self.sample_rate, positive=True)
+        if self.simulated and self.gain is None:
+            settle(self, gain=SATURATING_GAIN)
         if self.frequency is not None:
             finite_number("--freq", self.frequency, positive=True)
         elif not self.simulated:

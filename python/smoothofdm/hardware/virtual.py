@@ -6,9 +6,8 @@ import numpy as np
 
 from ..analysis import Loopback
 from ..values import Array
-from .setup import Capture, Limits
+from .setup import SATURATING_GAIN, Capture, Limits
 
-SATURATING_GAIN = 70  # at this gain, full scale is the amplifier's saturation
 _PATH_DB = -26  # from the amplifier's saturation to full scale, at the receiver's lowest gain
 
 
