@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..values import VERSION
-from . import demo, design, doctor, identify, measure, reproduce, smooth
+from . import bench, calibrate, demo, design, doctor, identify, measure, reproduce, smooth
 
 _FAILED = 2
 _INTERRUPTED = 128 + signal.SIGINT
@@ -27,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="smoothofdm", description="Removes the sidelobes of an OFDM transmitter.")
     parser.add_argument("--version", action="version", version=f"smoothofdm {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (demo, identify, design, smooth, measure, reproduce, doctor):
+    for module in (demo, identify, design, smooth, measure, calibrate, bench, reproduce, doctor):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, prog=command.prog)
