@@ -94,6 +94,15 @@ def test_another_signal_midway_gets_a_plan_of_its_own():
     assert leakage_db(output[-100_000:], 10e6, 2.5e6) > 80
 
 
+def test_a_pipe_keeps_its_rate_whatever_comes_later():
+    opening, notes = plain(qam(NARROW, 100), NARROW), []
+    cleaning = Cleaning(Request("pluto"), lambda: [opening])
+    output = np.concatenate(list(cleaning.run(notes.append, [opening, *[SAMPLES] * 3])))
+    assert len(output) == len(opening) + 3 * len(SAMPLES)
+    assert leakage_db(output[-70_000:], 7.68e6, 2.5e6) > 80
+    assert any(note.text.startswith("the input is lte-5") for note in notes)
+
+
 @pytest.mark.parametrize("kind", ["smoothed", "filtered"])
 def test_a_clean_signal_stays_clean(kind):
     if kind == "smoothed":

@@ -1,10 +1,12 @@
 """The leakage and the EVM after the driver's conversion, given only the radio and the rates."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio import smoothofdm as so
 from reference_radios import converted, decibels, leakage_db, resampled_back, symbol_errors
-from support import plain, qam, through
+from support import plain, qam, random_numerology, through
 
 BOUNDS_DB = {4: -18, 16: -24, 64: -30, 256: -36, 1024: -40}
 
@@ -58,3 +60,12 @@ def test_the_evm_suits_the_constellation(name, radio, rate, points):
         assert decibels(errors.mean()) < BOUNDS_DB[points]
         assert decibels(np.quantile(errors, 0.999)) < BOUNDS_DB[points] + 5
         assert decibels(errors.max()) > BOUNDS_DB[points] - 1  # it is spent, too
+
+
+@pytest.mark.parametrize("seed", [1, 11, 14])
+def test_any_numerology_meets_the_evm(seed):
+    num = replace(random_numerology(np.random.default_rng(seed)), sample_rate=5e6)
+    symbols = qam(num, 400)
+    sent = converted(so.clean(plain(symbols, num), "hackrf", 5e6, 6e6), "hackrf")
+    for errors in errors_at_both_timings(sent, symbols, num, 6e6):
+        assert decibels(errors[1:-1].mean()) < -30

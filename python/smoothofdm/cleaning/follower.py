@@ -14,7 +14,7 @@ from ..predistortion import Calibration
 from ..values import Array
 from .plan import Plan
 from .planner import ONLY_ROUNDED, make_plan
-from .request import Request
+from .request import Request, at_rate
 from .stages import Stages
 from .survey import EXCERPT_LEN, LONGEST_EXCERPT, Signal, pieces, survey
 from .watch import watch_for
@@ -154,12 +154,12 @@ class Follower:
 
     def _design(self, excerpt: Array) -> None:
         old, request, found, began = self.plan, self.request, Signal(None), self._now()
-        if not self._live:
-            request = replace(request, input_rate=old.input_rate, output_rate=old.output_rate)
         try:
             found = survey(lambda: pieces(excerpt), replace(request, numerology=None), len(excerpt))
             if signal := self._successor(old.signal, found):
                 known_rate = old.input_rate if old.signal.numerology else None
+                if signal.numerology and not self._live:
+                    signal = replace(signal, numerology=at_rate(signal.numerology, old.input_rate))
                 self._designed.append(_running(make_plan(request, signal, known_rate)))
                 return
             if self._plain and not self._explained:
@@ -181,7 +181,8 @@ class Follower:
         return replace(old, strays=True, excerpt=found.excerpt) if self._plain else None
 
     def _adopt(self, stages: Stages, watch: CarrierWatch | None) -> None:
-        if stages.plan.input_rate == self.plan.input_rate:
+        new, old = stages.plan, self.plan
+        if new.ratio == old.ratio and (new.output_rate == old.output_rate or not new.lo_offset):
             stages.take_over(self._stages)
         self._stages, self._watch = stages, watch
         self._plain = self._explained = False

@@ -19,6 +19,11 @@ from .scheme import GOOD_DB, Joins
 from .survey import Signal
 
 _SHALLOW_DB = 60
+_AT_EDGE = Note(
+    "edge",
+    "the carriers reach the edge of the sampled band, so resampling distorts the outermost and "
+    "the EVM may not be met: leave those empty, or oversample the transmitter",
+)
 
 
 @dataclass(frozen=True)
@@ -102,11 +107,7 @@ class Plan:
             notes.append(Note("evm", self._shortfall()))
         depth_db = self.resampling.interpolator.depth_db
         if self.numerology and depth_db < min(self.choice.leakage_db, _SHALLOW_DB):
-            text = (
-                f"the carriers reach the edge of the sampled band, so resampling errs at "
-                f"{-depth_db:.0f} dBc: leave the outermost empty, or oversample the transmitter"
-            )
-            notes.append(Note("edge", text))
+            notes.append(_AT_EDGE)
         return notes
 
     def _input(self) -> str:

@@ -69,7 +69,7 @@ class Stages:
         self.conditioner.request(replace(self.plan.choice, plain=True))
 
     def take_over(self, old: "Stages") -> None:
-        """Move into the chain of stages with the same rates, whose timing and phase go on."""
+        """Move into a chain of the same ratio and shift, whose timing and phase go on."""
         self.chain, self.holdback = old.chain, old.holdback
         self.chain.replace(_SMOOTHER, self._smoother or _passage())
         if self._resampler and old._resampler:
