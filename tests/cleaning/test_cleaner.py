@@ -1,5 +1,6 @@
 """The cleaner as a block: its opening, its bursts, and a signal that changes."""
 
+import threading
 import time
 from contextlib import contextmanager
 
@@ -99,6 +100,8 @@ def test_a_signal_that_changes_is_never_cut_and_is_cleaned_again(later, log):
         while block.plan().numerology.carriers != later.carriers:
             valve.allowed += 10
             time.sleep(0.01)
+            # A daemon that is still designing would abort the program's exit.
+            assert not any(t.daemon for t in threading.enumerate() if "design" in t.name)
             assert valve.allowed < len(before) + 180_000
     sent = converted(samples_of(sink), "pluto")
     received = resampled_back(sent, 5e6, 10e6)[len(before) :]

@@ -4,6 +4,7 @@ import threading
 import time
 from collections import deque
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -147,10 +148,12 @@ class Follower:
         if self._gathered >= self._wanted or late:
             excerpt, self._excerpt, self._gathered = np.concatenate(self._excerpt), [], 0
             self._busy, self._alarmed = True, False
-            if self._live:
-                threading.Thread(target=self._design, args=[excerpt], name="smoothofdm").start()
-            else:
+            if not self._live:
                 self._design(excerpt)
+            elif threading.main_thread().is_alive():
+                # It would inherit being a daemon from the scheduler's thread, and abort an exit.
+                design = partial(self._design, excerpt)
+                threading.Thread(target=design, name="smoothofdm-design", daemon=False).start()
 
     def _design(self, excerpt: Array) -> None:
         old, request, found, began = self.plan, self.request, Signal(None), self._now()
