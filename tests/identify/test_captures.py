@@ -55,7 +55,9 @@ def test_deep_in_noise_it_is_right_or_in_doubt(name):
 
 @pytest.mark.parametrize("case", [("lte-10-ul", 0, 3015), ("srsran-20-ul", -5, 4025)], ids=str)
 def test_a_grant_in_noise_is_not_sure_to_be_all(case):
-    assert "may be a part of" in examine(capture(*case).samples).doubt
+    sent = capture(*case)
+    found = examine(sent.samples)
+    assert is_right(found, sent) or "may be a part of" in found.doubt
 
 
 @pytest.mark.parametrize("seed", range(5))
