@@ -127,11 +127,11 @@ def through(data, *chain, **options):
     return samples_of(run(data, *chain, **options))
 
 
-def wait_until(condition, seconds=30):
+def wait_until(condition, seconds=30, every=0.002):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.002)
+        time.sleep(every)
 
 
 class Valve(gr.basic_block):

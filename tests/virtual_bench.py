@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ import reference
 
 HERE = Path(__file__).parent / "examples"
 EXAMPLES = sorted(HERE.parent.parent.glob("examples/*.grc"))
-RELEASE_1 = sorted(HERE.glob("release_1/*.grc"))
+RELEASES = {number: sorted(HERE.glob(f"release_{number}/*.grc")) for number in (1, 2)}
 _DVBT_VECTORS = r"allocate_buffer: .* items of size (1504|1512|1632|12096)\."
 
 
@@ -38,37 +39,57 @@ def radio_environment(folder):
     }
 
 
+class Bench(dict):
+    """The variables of an environment, and a launcher.py that runs Python programs in it."""
+
+    def __init__(self, variables):
+        super().__init__(variables)
+        search = os.pathsep.join(filter(None, [self.get("PYTHONPATH"), str(HERE.parent)]))
+        self.launcher = subprocess.Popen(
+            [*without_network(), sys.executable, HERE / "launcher.py"],
+            env={**self, "PYTHONPATH": search},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+
+    def run(self, argv, folder, stay=False):
+        """Returns the output of a program, which must succeed."""
+        output = Path(self["HOME"], "output.txt")
+        request = {"argv": argv, "folder": folder, "output": output, "stay": stay}
+        print(json.dumps(request, default=str), file=self.launcher.stdin, flush=True)
+        status = self.launcher.stdout.readline().strip()
+        assert status == "0", f"{status}\n{output.read_text()}"
+        return output.read_text()
+
+
 @contextmanager
 def environment(folder):
-    """That environment, with a screen."""
+    """That environment with a screen, as a `Bench`."""
     variables = radio_environment(folder)
     (folder / "run").mkdir(mode=0o700)
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
-            yield {
-                **variables,
-                "DISPLAY": f":{int(server.stdout.readline())}",
-                "QT_QPA_PLATFORM": "xcb",
-                "XDG_RUNTIME_DIR": str(folder / "run"),
-            }
+            variables["DISPLAY"] = f":{int(server.stdout.readline())}"
+            variables |= {"QT_QPA_PLATFORM": "xcb", "XDG_RUNTIME_DIR": str(folder / "run")}
+            bench = Bench(variables)
+            with bench.launcher:
+                yield bench
         finally:
             server.terminate()
 
 
-def compile_flowgraphs(paths, folder, variables):
-    subprocess.run(
-        ["grcc", "-o", folder, *paths], env=variables, check=True, stdout=subprocess.DEVNULL
-    )
+def compile_flowgraphs(paths, folder, bench):
+    paths = [path.resolve() for path in paths]
+    bench.run([shutil.which("grcc"), "-o", folder, *paths], folder, stay=True)
     assert sorted(path.stem for path in folder.glob("*.py")) == [path.stem for path in paths]
     return folder
 
 
-def canvases(paths, folder, variables):
+def canvases(paths, folder, bench):
     """What canvas.py finds of each flowgraph. Their pictures go to the folder."""
-    search = os.pathsep.join(filter(None, [variables.get("PYTHONPATH"), str(HERE.parent)]))
-    command = [sys.executable, HERE / "canvas.py", folder, *paths]
-    subprocess.run(command, env=variables | {"PYTHONPATH": search}, check=True)
+    bench.run([HERE / "canvas.py", folder, *(path.resolve() for path in paths)], folder)
     return json.loads((folder / "canvases.json").read_text())
 
 
@@ -77,24 +98,16 @@ def complaints(output):
     return re.findall(r"(?im)^.*(?:traceback|warn|error|exception|(?-i:tG)).*$", output)
 
 
-def play(program, scenario, options, folder, variables):
+def play(program, scenario, options, folder, bench):
     """Runs a scenario of drive.py in a folder, and returns its result."""
     if program.name.startswith("usrp"):
         options = [*options, "--address=type=soapy,driver=virtual"]
     (folder / "result.json").unlink(missing_ok=True)
-    result = subprocess.run(
-        [*without_network(), sys.executable, HERE / "drive.py", program, scenario, *options],
-        cwd=folder,
-        env=variables,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=150,
-    )
-    found = complaints(result.stdout)
+    output = bench.run([HERE / "drive.py", program, scenario, *options], folder)
+    found = complaints(output)
     if program.stem.startswith("dvbt_"):  # GNU Radio remarks on the sizes of gr-dtv's own vectors
         found = [line for line in found if not re.search(_DVBT_VECTORS, line)]
-    assert result.returncode == 0 and not found, result.stdout
+    assert not found, output
     return json.loads((folder / "result.json").read_text())
 
 

@@ -34,10 +34,11 @@ def compiled(environment, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def release_1(environment, tmp_path_factory):
-    return bench.compile_flowgraphs(
-        bench.RELEASE_1, tmp_path_factory.mktemp("release_1"), environment
-    )
+def released(environment, tmp_path_factory):
+    return {
+        number: bench.compile_flowgraphs(paths, tmp_path_factory.mktemp("release"), environment)
+        for number, paths in bench.RELEASES.items()
+    }
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def settings(folder):
     return [(name, float(value)) for name, value in lines]
 
 
-def test_every_canvas_reads_from_left_to_right_on_one_screen(environment, tmp_path):
+def test_every_canvas_reads_from_left_to_right_on_one_screen(environment, compiled, tmp_path):
     canvases = bench.canvases(bench.EXAMPLES, tmp_path, environment)
     assert len(canvases) == len(bench.EXAMPLES)
     for name, canvas in canvases.items():
@@ -110,10 +111,10 @@ def test_the_demo_command_opens_that_window(environment, tmp_path):
     with subprocess.Popen(command, cwd=tmp_path, env=environment, **output) as demo:
         search = ["xdotool", "search", "--onlyvisible", "--name", "^Smooth OFDM$"]
         try:
-            wait_until(lambda: subprocess.run(search, env=environment).returncode == 0, 90)
+            wait_until(lambda: subprocess.run(search, env=environment).returncode == 0, 90, 0.2)
             # The flowgraph takes the signal over after it shows its window, and before it paints.
             screen = environment["DISPLAY"]
-            wait_until(lambda: ImageGrab.grab(xdisplay=screen).getcolors(maxcolors=16) is None)
+            wait_until(lambda: not ImageGrab.grab(xdisplay=screen).getcolors(16), every=0.2)
         finally:
             demo.send_signal(signal.SIGTERM)
         assert not bench.complaints(demo.communicate(timeout=30)[0])
@@ -228,29 +229,33 @@ def test_usrp_bursts_end_with_their_tails(play, tmp_path):
         assert set(np.diff(ends[(start < ends) & (ends < stop)])) == {20 * 160 + added}, label
 
 
+# A scenario, and the least leakage of the flowgraph as releases 1 and 2 shipped it
+RELEASED = {
+    "live_demo": ("switch", 50, 50),
+    "dvbt_2k": ("link", 56, 80),
+    "dvbt2": ("watch", None, 95),
+    "packet_bursts": ("link", 60, 60),
+    "usrp_loopback": ("watch", 58, 66),
+    "usrp_analyzer": ("watch", 58, 58),
+    "hackrf_analyzer": ("watch", 35, 35),
+    "usrp_transmit": ("transmit_briefly", 58, 66),
+    "usrp_precoders": ("transmit_briefly", 54, 54),
+    "usrp_bursts": ("transmit_briefly", 55, 66),
+    "hackrf_transmit": ("transmit_briefly", 38, 48),
+}
+
+
 @pytest.mark.parametrize(
-    ("example", "scenario", "least"),
-    [
-        ("live_demo", "switch", 50),
-        ("dvbt_2k", "link", 56),
-        ("packet_bursts", "link", 60),
-        ("usrp_loopback", "watch", 58),
-        ("usrp_analyzer", "watch", 58),
-        ("hackrf_analyzer", "watch", 35),
-        ("usrp_transmit", "transmit_briefly", 58),
-        ("usrp_precoders", "transmit_briefly", 54),
-        ("usrp_bursts", "transmit_briefly", 55),
-        ("hackrf_transmit", "transmit_briefly", 38),
-    ],
+    ("release", "example"),
+    [(n, path.stem) for n, paths in bench.RELEASES.items() for path in paths],
 )
-def test_the_flowgraphs_of_release_1_still_run(
-    example, scenario, least, release_1, environment, tmp_path
-):
+def test_the_released_flowgraphs_still_run(release, example, released, environment, tmp_path):
+    scenario, least = RELEASED[example][0], RELEASED[example][release]
     if "analyzer" in example:
         (so.modulate(qam(RADIO, 6000), RADIO, so.Optimal(32, 80)) / 60).tofile(
             tmp_path / "air.cf32"
         )
-    result = bench.play(release_1 / f"{example}.py", scenario, [], tmp_path, environment)
+    result = bench.play(released[release] / f"{example}.py", scenario, [], tmp_path, environment)
     if scenario == "transmit_briefly":
         shape = (128, 32) if "bursts" in example else (512, 80)
         assert reference.leakage_db(air(tmp_path, (5000, 100_000)), *shape) > least
