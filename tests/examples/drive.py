@@ -209,6 +209,11 @@ def main():
             self.driver = Qt.QTimer(self, timeout=self.step)
             self.driver.start(10)
 
+        def show(self):
+            # Painting takes longer than the signal does. The last picture is painted all the same.
+            if scenario in (demo, dragging):
+                super().show()
+
         def step(self):
             before, self.last_step = self.last_step, clocks()
             self.longest = np.maximum(self.longest, self.last_step - before).tolist()
