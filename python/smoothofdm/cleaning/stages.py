@@ -7,7 +7,7 @@ from .._kernels import NON_FINITE, Smoother, Stream
 from .._streams import Chain
 from .._watch import Holdback
 from ..conditioning import conditioning_stream
-from ..engine.reporter import UNTOUCHED, Note, Outcome, Reporter
+from ..engine.reporter import UNTOUCHED, Note, Outcome, Reporter, as_one_stage
 from ..resampling import Resampling
 from .plan import Plan
 
@@ -20,12 +20,6 @@ _STRANGERS = {
 }
 _DECLINED = (Outcome.SHAPED.value, Outcome.NO_GAIN.value)
 _KNOWN = ("choice", "numerology")  # the plan tells the one, and the survey the other
-# What the smoother leaves alone is still resampled and conditioned, and the EVM has another knob.
-_REWORDINGS = {
-    UNTOUCHED: "not smoothing the input",
-    "passing a part of the input through untouched": "not smoothing a part of the input",
-    "Ask for a lower EVM": "Give a higher qam",
-}
 
 
 class Stages:
@@ -102,10 +96,8 @@ class Stages:
             return replace(note, text=_STRANGERS[note.topic])
         if note.topic in _DECLINED and note.text.startswith(UNTOUCHED) and self.plan.is_clean():
             return Note(note.topic, "not smoothing the input: it is clean already", False)
-        text = note.text
-        for old, new in _REWORDINGS.items():
-            text = text.replace(old, new)
-        return replace(note, text=text)
+        note = as_one_stage(note)
+        return replace(note, text=note.text.replace("Ask for a lower EVM", "Give a higher qam"))
 
     def _front(self) -> list[Stream]:
         return [self._smoother or _passage(), *filter(None, [self._resampler])]

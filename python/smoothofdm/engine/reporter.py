@@ -1,7 +1,7 @@
 """Puts into words what a native stream has met, for arrays, blocks and commands alike."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from .. import _kernels
@@ -11,6 +11,7 @@ from ..numerology import Numerology
 from ..schemes import Scheme
 from ..values import Array
 from .flow import run_whole
+from .stop_band import leakage_db
 from .streams import smoothing_stream
 
 Excerpt = tuple[Array, bool, bool]
@@ -52,6 +53,8 @@ UNTOUCHED = "passing the input through untouched"
 _PARTLY_UNTOUCHED = "passing a part of the input through untouched"
 _RESUMED = Note("resumed", "the input has changed, and is smoothed from here on", False)
 _SHORTEST_TELLING_PREFIX = 4
+_NOISY_DB = 25  # the SNR from which the finder misses no symbol
+_FILTERED_DB = 40  # a leakage that a lower SNR rules out
 
 # Why a smoother leaves symbols as they are, the most telling reason first.
 _REFUSALS = {
@@ -63,8 +66,8 @@ _REFUSALS = {
     ),
     _kernels.NOISY: (
         Outcome.NO_GAIN,
-        "its prefixes repeat too roughly for every join to be found. Smoothing belongs before "
-        "any filter, noise or distortion",
+        "it is too noisy or distorted: its prefixes repeat too roughly for every join to be "
+        "found. Smoothing belongs before the filter, the noise or the amplifier",
     ),
 }
 _VERDICTS = _kernels.SMOOTHED | _kernels.UNRECOGNISED | sum(_REFUSALS)
@@ -150,19 +153,19 @@ class Reporter:
 
     def _on_left_alone(self, samples: Array, late: bool) -> list[Note]:
         found = diagnose(samples, self._numerology)
-        if found.other_signal:
+        noisy = self._is_noisy(samples)
+        if found.other_signal and (found.symbols or not noisy):
             return self._left(Outcome.FOREIGN, found.other_signal)
-        reasons = [fault for fault in _REFUSALS if fault & self._faults]
-        if found.symbols and not reasons:
-            reasons = [_kernels.SHAPED if found.symbols.shaped > 0 else _kernels.NOISY]
-        if reasons:
-            return self._left(*_REFUSALS[reasons[0]]) + self._mismatched(found.other_carriers)
-        if (snr_db := opening_snr_db(samples, self._numerology)) is not None:
-            return self._left(
-                Outcome.NO_GAIN,
-                f"it is too noisy for its joins to be found: its prefixes repeat to within only "
-                f"{snr_db:.0f} dB. Smoothing belongs before any noise or distortion",
-            )
+        reason = next((fault for fault in _REFUSALS if fault & self._faults), None)
+        if not reason and (found.symbols or noisy):  # the finder has missed them
+            shaped = found.symbols and found.symbols.shaped and not noisy
+            reason = _kernels.SHAPED if shaped else _kernels.NOISY
+        if reason == _kernels.NOISY and leakage_db(samples, self._numerology) > _FILTERED_DB:
+            reason = _kernels.SHAPED  # noise would show in the stop band
+        if reason:
+            # Wrong carriers may be why nothing is gained. Beside a filter they may be its ringing.
+            carriers = found.other_carriers if reason == _kernels.NO_GAIN else None
+            return self._left(*_REFUSALS[reason]) + self._mismatched(carriers)
         if late:
             return self._left(Outcome.FOREIGN, "it has no symbols, and is too long to be filtered")
         return []
@@ -170,7 +173,15 @@ class Reporter:
     def _left(self, outcome: Outcome, cause: str) -> list[Note]:
         self._left_as, self._untouched = outcome, not self._faults & _kernels.SMOOTHED
         opening = UNTOUCHED if self._untouched else _PARTLY_UNTOUCHED
-        return self._once(Note(outcome.value, f"{opening}: {cause}"))
+        notes = self._once(Note(outcome.value, f"{opening}: {cause}"))
+        if outcome is not Outcome.FOREIGN:  # one reason for the same symbols is enough
+            self._said |= {Outcome.SHAPED.value, Outcome.NO_GAIN.value}
+        return notes
+
+    def _is_noisy(self, samples: Array) -> bool:
+        """Whether the symbols are there, though only an average over many shows them."""
+        snr_db = opening_snr_db(samples, self._numerology)
+        return snr_db is not None and snr_db < _NOISY_DB
 
     def _mismatched(self, text: str | None) -> list[Note]:
         self.mismatch = self.mismatch or text
@@ -180,6 +191,12 @@ class Reporter:
         said = note.topic in self._said
         self._said.add(note.topic)
         return [] if said else [note]
+
+
+def as_one_stage(note: Note) -> Note:
+    """The note where more stages follow, so that nothing passes through untouched."""
+    text = note.text.replace(UNTOUCHED, "not smoothing the input")
+    return replace(note, text=text.replace(_PARTLY_UNTOUCHED, "not smoothing a part of the input"))
 
 
 def try_smoothing(

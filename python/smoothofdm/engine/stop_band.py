@@ -4,8 +4,8 @@ import numpy as np
 
 from ..bands import Bands, carrier_distance, clear_bands
 from ..numerology import Numerology
-from ..schemes import Scheme
-from ..values import Array
+from ..schemes import Plain, Scheme
+from ..values import Array, decibels
 
 _MOST_BETA = 16  # a Kaiser window's, whose sidelobes then lie at the rounding of float32
 
@@ -28,6 +28,17 @@ def within(bands: Bands, size: int, fft_len: int) -> Array:
     """Which bins of an FFT of that size lie in the bands."""
     frequencies = np.fft.fftfreq(size, 1 / fft_len)
     return np.asarray(np.searchsorted(np.ravel(bands), frequencies, "right") % 2 == 1)
+
+
+def leakage_db(samples: Array, numerology: Numerology) -> float:
+    """Roughly, in the default stop band, as `meter` reads it. NaN if that cannot be told."""
+    window, chosen = meter(bands_of(numerology, Plain()), numerology)
+    if not 0 < len(window) <= len(samples):
+        return np.nan
+    rows = samples[: len(samples) // len(window) * len(window)].reshape(-1, len(window))
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    power = np.sum(abs(np.fft.ifft(rows * window)) ** 2, axis=0)
+    return float(decibels(power.sum()) - decibels(power[chosen].sum()))
 
 
 def meter(bands: Bands, numerology: Numerology) -> tuple[Array, Array]:
