@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from .. import _kernels, conditioning, engine
 from ..analysis import Spectrum, welch_spectrum
-from ..bands import Bands, clear_bands, folded
+from ..bands import folded
 from ..engine.flow import flow, run_whole
-from ..engine.reporter import Note, Reporter
+from ..engine.gain import gain_note
+from ..engine.reporter import Note, Outcome, Reporter, as_one_stage
 from ..identify.carriers import name_strays
 from ..numerology import Numerology
 from ..recordings import Recording
-from ..schemes import Scheme
+from ..schemes import Plain, Scheme
 from ..values import Array
 from . import files
 from .looping import Loop
@@ -30,7 +31,7 @@ class Transmitter:
 
     Args:
         loop: Join its start onto its end.
-        say: Takes each note, once.
+        say: Takes each note.
     """
 
     def __init__(
@@ -38,23 +39,19 @@ class Transmitter:
         recording: Recording,
         numerology: Numerology,
         scheme: Scheme,
+        choice: conditioning.Choice | None,
         loop: bool,
         say: Callable[[Note], None],
     ) -> None:
-        self.choice: conditioning.Choice | None = None
-        self._recording, self._numerology, self._scheme, self._say = (
-            recording,
-            numerology,
-            scheme,
-            say,
-        )
+        self._recording, self._numerology, self._scheme = recording, numerology, scheme
+        self._say = say
         self._smoother = engine.smoothing_stream(numerology, scheme)
         self._opening = recording.excerpt(max(files.CHUNK_SAMPLES, 16 * numerology.fft_len))
         self._loop = Loop(recording, numerology.period) if loop else None
-        self._entering_db = self._coarse_db = math.inf
+        self._choice = choice and self._fitted(choice)
 
-    def fit(self, bits: int, max_evm_db: float, stopband: Any) -> conditioning.Choice:
-        """Choose the conditioner's setting: from a file's samples, or from a pipe's opening."""
+    def _fitted(self, choice: conditioning.Choice) -> conditioning.Choice:
+        """With the gain that suits a file. A pipe starts from its opening's, and may lower it."""
         recording = self._recording
 
         def smoothed() -> Iterator[Array]:
@@ -62,19 +59,7 @@ class Transmitter:
             chunks = recording.chunks(files.CHUNK_SAMPLES) if recording.length else [self._opening]
             return (samples for samples, _ in flow(stream, chunks))
 
-        self.choice = conditioning.fit(smoothed, self._numerology, bits, max_evm_db, stopband)
-        bands = clear_bands(stopband, self._numerology)
-        share = sum(high - low for low, high in bands) / self._numerology.fft_len
-        self._entering_db = self._leakage_db(bands)
-        self._coarse_db = _EIGHT_BITS_DB - 10 * math.log10(share)
-        return self.choice
-
-    def _leakage_db(self, bands: Bands) -> float:
-        """That of the smoothed opening, or infinite if it is too short to tell."""
-        numerology = self._numerology
-        stream = engine.smoothing_stream(numerology, self._scheme)
-        spectrum = self._spectrum(run_whole(stream, self._opening)[0][numerology.span(2) :])
-        return spectrum.leakage(bands) if spectrum else math.inf
+        return replace(conditioning.fitted(smoothed, choice), own_level=not recording.length)
 
     def _spectrum(self, samples: Array) -> Spectrum | None:
         samples = np.nan_to_num(samples, posinf=0, neginf=0)
@@ -84,7 +69,7 @@ class Transmitter:
 
     def settings(self) -> list[str]:
         """What was chosen."""
-        return [f"Conditioned: {self.choice}"] if self.choice else []
+        return [f"Conditioned: {self._choice}"] if self._choice else []
 
     def output(self) -> Iterator[Array]:
         """As many samples as the recording has. A ValueError says why "it" will not do."""
@@ -92,24 +77,29 @@ class Transmitter:
         chunks = self._smoothed(
             loop.input() if loop else self._recording.chunks(files.CHUNK_SAMPLES)
         )
-        if self.choice:
-            chunks = self._conditioned(chunks, self.choice)
+        if self._choice:
+            chunks = self._conditioned(chunks, self._choice)
         return loop.trimmed(chunks) if loop else chunks
 
     def summary(self) -> str:
         """What became of the symbols, once the output has ended."""
         stream, share = self._smoother, self._loop.share if self._loop else 1
+        if not stream.smoothed and not isinstance(self._scheme, Plain):
+            return "not smoothed"
         first = 0 if self._loop else stream.first_symbol
-        count = round(stream.symbols * share)
-        return f"{count} symbols from sample {first}, smoothed with {self._scheme!r}"
+        count, smoothed = (round(one * share) for one in (stream.symbols, stream.smoothed))
+        some = f"{smoothed} of them " * (smoothed < count)
+        return f"{count} symbols from sample {first}, {some}smoothed with {self._scheme!r}"
 
     def _smoothed(self, chunks: Iterable[Array]) -> Iterator[Array]:
         stream, reporter = self._smoother, Reporter(self._numerology)
         for samples, faults in flow(stream, chunks):
             self._judge(reporter.after(stream, faults), reporter.found_symbols)
+            if stream.symbols and (note := gain_note(self._numerology, self._scheme)):
+                self._say(note)
             yield samples
         self._judge(reporter.at_end(stream), reporter.found_symbols)
-        if not reporter.found_symbols:
+        if not reporter.found_symbols and reporter.outcome is Outcome.PENDING:
             raise ValueError("it is not this numerology: it is all but silent")
 
     def _judge(self, notes: list[Note], found_symbols: bool) -> None:
@@ -121,7 +111,7 @@ class Transmitter:
             if note.topic == "numerology" and (strays := self._strays()):
                 cause = cause if "declare offset" in cause else name_strays(strays)
                 raise ValueError(f"it is not this numerology: {cause}")
-            self._say(note)
+            self._say(as_one_stage(note) if self._choice else note)
 
     def _strays(self) -> list[int]:
         """Undeclared carriers that are in use: no skirts, no splatter and no offset at DC."""
@@ -141,26 +131,40 @@ class Transmitter:
         return bins[~declared & (powers > _IN_USE * in_use)].tolist()
 
     def _conditioned(self, chunks: Iterable[Array], choice: conditioning.Choice) -> Iterator[Array]:
-        stream = conditioning.conditioning_stream(choice)
+        stream, hidden = conditioning.conditioning_stream(choice), self._hidden(choice)
         if self._loop:
             stream.set_loop(*self._loop.span)
         full_to_mean = choice.full_to_mean if self._recording.length else None
+
+        def tell(notes: list[Note]) -> None:
+            for note in notes:
+                if note.topic != "choice":  # `settings` has it
+                    self._say(note)
+
         for samples, faults in flow(stream, chunks):
             if faults & _kernels.NON_FINITE:
                 self._say(Note("zeroed", "samples that were not finite were replaced by 0"))
-            if text := conditioning.complaint(stream, choice, False, full_to_mean):
-                self._say(Note("level", text))
-            if len(samples) and choice.bits and self._entering_db < choice.leakage_db - _HIDDEN_DB:
-                self._say(self._hidden(choice))
+            if len(samples):
+                tell(stream.notes(False, full_to_mean) + hidden)
             yield samples
-        if text := conditioning.complaint(stream, choice, True, full_to_mean):
-            self._say(Note("level", text))
+        tell(stream.notes(True, full_to_mean))
 
-    def _hidden(self, choice: conditioning.Choice) -> Note:
-        """A warning if plain rounding to 8 bits would do nearly as well. Else it is no fault."""
+    def _hidden(self, choice: conditioning.Choice) -> list[Note]:
+        """A note if the conditioner's input leaks more than its rounding does.
+
+        It is a warning if plain rounding to 8 bits would do nearly as well.
+        """
+        numerology, bands = self._numerology, choice.design.band.bands
+        stream = engine.smoothing_stream(numerology, self._scheme)
+        spectrum = self._spectrum(run_whole(stream, self._opening)[0][numerology.span(2) :])
+        entering_db = spectrum.leakage(bands) if spectrum else math.inf
+        if not choice.bits or entering_db >= choice.leakage_db - _HIDDEN_DB:
+            return []
+        share = sum(high - low for low, high in bands) / numerology.fft_len
+        coarse_db = _EIGHT_BITS_DB - 10 * math.log10(share)
         text = (
-            f"the leakage is {self._entering_db:.1f} dB before the conditioner, which cannot "
+            f"the leakage is {entering_db:.1f} dB before the conditioner, which cannot "
             f"improve it: the input's own noise, or what the scheme leaves, hides the rounding "
             f"noise at {choice.leakage_db:.1f} dB"
         )
-        return Note("hidden", text, self._entering_db < self._coarse_db + _WORTHWHILE_DB)
+        return [Note("hidden", text, entering_db < coarse_db + _WORTHWHILE_DB)]
