@@ -16,8 +16,8 @@ parameters:
     label: Radio
     dtype: enum
     default: None
-    options: [None, "'hackrf'", "'usrp'", "'pluto'", "'bladerf'", "'lime'"]
-    option_labels: [Any (by its bits), HackRF, USRP, PlutoSDR, bladeRF, LimeSDR]
+    options: [None, "'hackrf'", "'usrp'", "'pluto'", "'bladerf'", "'lime'", "'usrp-sc8'", "'lime-cs12'"]
+    option_labels: [Any (by its bits), HackRF, USRP, PlutoSDR, bladeRF, LimeSDR, USRP (sc8), LimeSDR (CS12)]
 -   id: bits
     label: Bits (0 = ideal)
     dtype: int
