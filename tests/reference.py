@@ -184,11 +184,13 @@ def evm_db(samples, symbols, numerology, early=0):
 
 
 def leakage_db(samples, M, edge, resolution=8):
-    """Total power over that at |f| >= edge, or within (low, high), by SciPy's Welch estimate."""
-    from scipy.signal import welch
-
+    """Total power over that at |f| >= edge, or within (low, high), by Welch's estimate."""
     size = resolution * M
-    options = {"noverlap": 3 * size // 4, "return_onesided": False, "detrend": False}
-    f, density = welch(np.asarray(samples, complex), M, ("kaiser", 20), size, **options)
+    rows = np.lib.stride_tricks.sliding_window_view(samples, size)[:: size - 3 * size // 4]
+    window, density = np.kaiser(size + 1, 20)[:-1], np.zeros(size)
+    for some in np.array_split(rows, 1 + rows.size // 2**16):
+        spectra = np.fft.fft(some * window)
+        density += np.sum(spectra.real**2 + spectra.imag**2, axis=0)
+    f = np.fft.fftfreq(size, 1 / M)
     stop = abs(f) >= edge if np.isscalar(edge) else (edge[0] <= f) & (f <= edge[1])
     return 10 * np.log10(density.sum() / density[stop].sum())

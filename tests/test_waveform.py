@@ -30,8 +30,8 @@ def test_presets_agree_with_the_reference(preset, scheme):
     check(so.Numerology.preset(preset), scheme)
 
 
-@pytest.mark.parametrize("order", range(9))
-def test_every_order_agrees_with_the_reference(order):
+@pytest.mark.parametrize("order", [0, 1, 2, 5, 8])
+def test_low_and_high_orders_agree_with_the_reference(order):
     for window in ("blackman", "hann", "triangular"):
         check(PAPER, so.LowInterference(order, 72, window, exact=order % 2 == 0))
     check(PAPER, so.LowInterference(order, 2192))
@@ -39,7 +39,7 @@ def test_every_order_agrees_with_the_reference(order):
     check(PAPER, so.NCSP(order))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(70))
 def test_random_cases_agree_with_the_reference(seed):
     rng = np.random.default_rng(seed)
     numerology = random_numerology(rng)

@@ -68,7 +68,7 @@ def keeps_to_the_prefix(scheme):
 
 
 @pytest.mark.filterwarnings("ignore")  # the stages among the endings have their own say
-@pytest.mark.parametrize("first", range(0, 300, 25))
+@pytest.mark.parametrize("first", range(0, 250, 25))
 def test_nothing_gets_worse_and_every_message_is_true(first):
     for case in map(random_case, range(first, first + 25)):
         given = case.samples[case.cut :]

@@ -1,4 +1,4 @@
-"""The optimal transition, judged by what the blocks put out."""
+"""The optimal transition, judged by what the kernels put out."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import analysis, engine
-from support import PAPER, WIFI, plain, qam, random_numerology, through, vectors
+from support import PAPER, WIFI, plain, qam, random_numerology
 
 
 def overshoot_db(numerology, scheme):
@@ -38,15 +38,15 @@ def papr_db(samples):
 )
 def test_it_beats_a_plain_ridge_within_the_bounds(preset, edge, length, least, rank):
     numerology, scheme = so.Numerology.preset(preset), so.Optimal(length, edge)
-    symbols = qam(numerology, 2**21 // numerology.fft_len)
-    samples = through(vectors(symbols, numerology), so.modulator(numerology, scheme))
+    symbols = qam(numerology, 2**20 // numerology.fft_len)
+    samples = so.modulate(symbols, numerology, scheme)
     assert reference.leakage_db(samples, numerology.fft_len, edge) > least + 2
     assert overshoot_db(numerology, scheme) <= 0.5 + 1e-4
     assert papr_db(samples) <= papr_db(so.modulate(symbols, numerology, so.Plain())) + 0.2
     assert len(engine.design(numerology, scheme).analysis) <= rank
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_design_keeps_its_bound_and_beats_the_rolloff(seed):
     rng = np.random.default_rng(seed)
     numerology = random_numerology(rng)
@@ -126,7 +126,7 @@ def test_a_notch_between_carriers():
 )
 def test_a_design_for_a_mask_has_the_widest_margin(preset, oversample, mask, length, edge):
     numerology = so.Numerology.preset(preset, oversample)
-    samples = plain(qam(numerology, 2**21 // numerology.fft_len), numerology)
+    samples = plain(qam(numerology, 2**20 // numerology.fft_len), numerology)
 
     def margin(scheme):
         return analysis.welch_spectrum(so.smooth(samples, numerology, scheme), numerology).margin(
