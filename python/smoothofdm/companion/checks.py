@@ -76,7 +76,7 @@ def _conditioner(given: Any) -> None:
 # A design is too slow to make at every key press, so only cheap blocks are really built.
 _CHECKS: dict[str, Callable[[Any], object]] = {
     "scheme": _scheme,
-    "amplifier": lambda p: amplifier(p.backoff_db),
+    "amplifier": lambda p: amplifier(p.backoff_db, p.smoothness, p.am_pm, p.input_power, p.model),
     "cleaner": _cleaner,
     "conditioner": _conditioner,
     "level_limiter": lambda p: level_limiter(p.input_power, p.backoff_db, p.bits),

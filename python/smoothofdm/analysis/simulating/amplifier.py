@@ -52,8 +52,11 @@ def rapp(
     power = mean_power(given) if power is None else finite_number("power", power, positive=True)
     drive = abs(given) ** 2 / (power * 10 ** (finite_number("backoff_db", backoff_db) / 10))
     larger = np.maximum(drive, 1)  # taken out of the bracket, so that no power overflows
-    output = given / (np.sqrt(larger) * (larger**-p + (drive / larger) ** p) ** (0.5 / p))
-    return output * np.exp(1j * (am_pm * drive / (1 + drive))) if am_pm else output
+    gain = 1 / (np.sqrt(larger) * (1 + (np.minimum(drive, 1) / larger) ** p) ** (0.5 / p))
+    if not am_pm:
+        return np.asarray(given * gain)
+    turn = am_pm * drive / (1 + drive)
+    return np.asarray(given * (gain * np.cos(turn) + 1j * (gain * np.sin(turn))))
 
 
 def mean_power(samples: ArrayLike) -> float:
