@@ -30,6 +30,9 @@ class qam_receiver(Block, gr.sync_block):
     Args:
         seed: The source's.
         interval: The least time between readings, in seconds.
+
+    Attributes:
+        reading_start: The item at which the last reading's stretch began, or -1.
     """
 
     def __init__(self, numerology: Numerology, seed: int = 0, interval: float = 0.25) -> None:
@@ -38,7 +41,7 @@ class qam_receiver(Block, gr.sync_block):
         super().__init__("qam_receiver", 1, 0, BATCH_SAMPLES)
         patterns = -(-_POINTS // (len(numerology.carriers) * len(numerology.prefixes)))
         self._capture = np.empty(patterns * numerology.period, np.complex64)
-        self._received, self._start, self._due = 0, 0, 0.0
+        self.reading_start = -1
         self._figures: dict[str, float] = {}
         for port in (_FIGURES, _CONSTELLATION):
             self.message_port_register_out(port)
@@ -46,6 +49,10 @@ class qam_receiver(Block, gr.sync_block):
     def figures(self) -> dict[str, float]:
         """The last reading; empty before the first."""
         return dict(self._figures)
+
+    def start(self) -> bool:
+        self._received, self._start, self._due, self.reading_start = 0, 0, 0.0, -1
+        return super().start()
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         samples, period = input_items[0], self._numerology.period
@@ -77,6 +84,7 @@ class qam_receiver(Block, gr.sync_block):
         points = usual[0].ravel()[:_SHOWN_POINTS].tolist()
         pdu = pmt.cons(pmt.make_dict(), pmt.init_c32vector(len(points), points))
         self.message_port_pub(_CONSTELLATION, pdu)
+        self.reading_start = self._start
 
     def _equalised(self, early: int) -> tuple[Array, Array]:
         """What was received at one FFT timing, at the scale of what was sent, and what was sent."""

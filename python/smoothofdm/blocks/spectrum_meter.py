@@ -43,6 +43,9 @@ class spectrum_meter(Block, gr.sync_block):
         mask: A mask's name or file, for ``margin_db``.
         interval: The least time between readings, in seconds.
         full_scale: The level of I or Q at which a sample counts as clipped.
+
+    Attributes:
+        reading_start: The item at which the last reading's stretch began, or -1.
     """
 
     def __init__(
@@ -67,6 +70,7 @@ class spectrum_meter(Block, gr.sync_block):
 
         self._capture = np.empty(max(_LEAST_CAPTURE, 8 * segment_len), np.complex64)
         self._figures: dict[str, float] = {}
+        self.reading_start = -1
         for port in ("figures", *PORTS):
             self.message_port_register_out(pmt.intern(port))
 
@@ -78,6 +82,7 @@ class spectrum_meter(Block, gr.sync_block):
         self._analyst = ThreadPoolExecutor(1, "smoothofdm-meter")
         self._job: Future[None] | None = None
         self._filled, self._due = 0, 0.0
+        self._capture_start, self.reading_start = 0, -1
         return super().start()
 
     def stop(self) -> bool:
@@ -101,6 +106,7 @@ class spectrum_meter(Block, gr.sync_block):
         return len(samples)
 
     def _collect(self, samples: Array) -> None:
+        self._capture_start = self.nitems_read(0) - self._filled
         samples = samples[: len(self._capture) - self._filled]
         self._capture[self._filled : self._filled + len(samples)] = samples
         self._filled += len(samples)
@@ -118,6 +124,7 @@ class spectrum_meter(Block, gr.sync_block):
         for name, value in {**each, "figures": self._figures}.items():
             port = pmt.intern(name)
             self.message_port_pub(port, pmt.cons(port, pmt.to_pmt(value)))
+        self.reading_start = self._capture_start
 
     def _read(self, samples: Array) -> dict[str, float]:
         if not np.isfinite(samples).all():

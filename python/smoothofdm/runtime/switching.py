@@ -42,6 +42,10 @@ class SwitchingBlock(SymbolBlock):
         """The scheme that was last accepted."""
         return self._scheme
 
+    def designing(self) -> bool:
+        """Whether a `request_scheme` has yet to be accepted or refused."""
+        return self._serving
+
     def set_scheme(self, scheme: Any) -> bool:
         """Change the scheme at the next symbol or, within a burst, at the next burst.
 
