@@ -62,10 +62,31 @@ def present(
         bar.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
         *_, caption, figure = bar.findChildren(QtWidgets.QLabel)
         caption.setStyleSheet(f"color: {colour}; font-size: 22px")
-        figure.setStyleSheet(f"color: {colour}; font-size: 60px; font-weight: bold")
+        figure.setStyleSheet(f"color: {colour}; font-size: 54px; font-weight: bold")
     for box in window.findChildren(QtWidgets.QComboBox):
         if isinstance(bar := box.parent(), QtWidgets.QToolBar):  # which would hide it if squeezed
             bar.setMinimumWidth(bar.sizeHint().width())
+
+
+def group_controls(window: Any, row: int, groups: Mapping[str, Sequence[Sequence[Any]]]) -> None:
+    """Moves controls into titled boxes, side by side in one row of the grid.
+
+    Args:
+        groups: For each title, its rows of widgets.
+    """
+    from PyQt5 import QtWidgets
+
+    boxes = QtWidgets.QHBoxLayout()
+    for title, rows in groups.items():
+        box = QtWidgets.QGroupBox(title)
+        column = QtWidgets.QVBoxLayout(box)
+        for widgets in rows:
+            column.addLayout(line := QtWidgets.QHBoxLayout())
+            for widget in widgets:
+                line.addWidget(widget)
+        column.addStretch()
+        boxes.addWidget(box, len(box.findChildren(QtWidgets.QSlider)))
+    window.top_grid_layout.addLayout(boxes, row, 0, 1, -1)
 
 
 def enable_for_scheme(chooser: Any, names: Sequence[str], **controls: Any) -> None:
