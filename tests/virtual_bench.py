@@ -69,6 +69,7 @@ def environment(folder):
     variables = radio_environment(folder)
     (folder / "run").mkdir(mode=0o700)
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1920x1080x24"]
+    command.append("-noreset")  # or it refuses a program that comes just as another leaves
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             variables["DISPLAY"] = f":{int(server.stdout.readline())}"

@@ -63,35 +63,60 @@ def drag(control, *shares):
     yield from mouse(path[0], "mousedown 1", *path[1:], "mouseup 1")
 
 
-def shown_by(top):
-    """The demo's figures, once what was set has reached them."""
-    yield from readings(top, 3)
-    yield from readings(top, 1, "evm")
+def tick(window, label):
+    (box,) = (b for b in window.findChildren(Qt.QCheckBox) if b.text() == label and b.isVisible())
+    yield from mouse((box, 0.05), "click 1")
+
+
+def shown_by(window):
+    """The demo's figures as soon as none is grey, and which were grey after the last change."""
+    names = ("plain", "rolloff", "leakage", "evm")
+
+    def labels():
+        return [getattr(window.demo.shown, f"_{name}_text_label") for name in names]
+
+    def grey():
+        return [name for name, one in zip(names, labels(), strict=True) if not one.isEnabled()]
+
+    yield grey
+    stale = grey()
+    yield lambda: not grey()
+    top = window.demo.shown
     return {
         **top.figures,
         **top.evm,
-        "plain_db": top.plain_figures["leakage_db"],
-        "texts": [getattr(top, f"_{n}_text_label").text() for n in ("plain", "leakage", "evm")],
+        "stale": stale,
+        "signal": top._chosen_combo_box.currentText(),
+        "texts": [label.text() for label in labels()],
         "enabled": [w.isEnabled() for w in (top._order_win, top._length_win, top._taper_tool_bar)],
     }
 
 
-def demo(top):
-    shown = {}
-    for label in ("Plain", "Low interference", "NC", "Two-sided", "Optimal"):
-        choose(top, "scheme", label)
-        yield from designed(top.modulator, top.scheme)
-        shown[label] = yield from shown_by(top)
-    top.grab().save("demo.png")
-    for label in ("12-bit", "8-bit"):
-        choose(top, "bits", label)
-        shown[label] = yield from shown_by(top)
-    yield from mouse((top.findChild(Qt.QCheckBox), 0.05), "click 1")
-    yield lambda: top.conditioned and top.conditioner.choice().bits == 8
-    shown["conditioned"] = yield from shown_by(top)
-    yield from drag(top._drive_win, 0.3, 0.6, 0.77)
-    shown["driven"] = {**(yield from shown_by(top)), "drive": top.drive}
+def demo(window):
+    """The first three groups of controls, from left to right."""
+    shown = {"Optimal": (yield from shown_by(window))}
+    choose(window, "scheme", "NC")
+    shown["NC"] = yield from shown_by(window)
+    choose(window, "scheme", "Optimal")
+    choose(window, "bits", "8")
+    shown["8 bits"] = yield from shown_by(window)
+    yield from tick(window, "Conditioner")
+    shown["conditioned"] = yield from shown_by(window)
+    choose(window, "chosen", "LTE 10 MHz")
+    shown["LTE"] = yield from shown_by(window)
     return shown
+
+
+def predistortion(window):
+    """Ticks it at once, and then chooses the signal that has no room for it."""
+    yield from readings(window, 1)
+    window.longest = [0, 0]
+    yield from tick(window, "Predistortion")
+    yield lambda: window.demo.shown.calibration
+    learnt = yield from shown_by(window)
+    window.grab().save("demo.png")
+    choose(window.demo.shown, "chosen", "LTE 10 MHz")
+    return learnt, (yield from shown_by(window)), window.longest
 
 
 def dragging(top):
@@ -204,6 +229,8 @@ def main():
                 self.tap = blocks.vector_sink_b()
                 self.connect(self.descrambler, self.tap)
             super().start(*arguments)
+            if "steps" in vars(self):  # the demo has come back to its first signal
+                return
             self.steps, self.ready, self.deadline = scenario(self), lambda: True, time.time() + 100
             self.longest, self.last_step = [0, 0], clocks()
             self.driver = Qt.QTimer(self, timeout=self.step)

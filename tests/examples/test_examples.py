@@ -10,6 +10,7 @@ import reference
 import sigmf
 import virtual_bench as bench
 from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm.predistortion import Polynomial
 from PIL import ImageGrab
 from reference_radios import leakage_db
 from support import qam, wait_until
@@ -69,37 +70,42 @@ def test_every_canvas_reads_from_left_to_right_on_one_screen(environment, compil
 
 def test_each_control_of_the_live_demo_moves_its_figures(play):
     shown = play("live_demo", "demo")
-    expected = {"Plain": 30.7, "NC": 60.5, "Low interference": 55.8, "Optimal": 100.1}
+    dbc = {
+        step: [float(text.removesuffix(" dBc")) for text in figures["texts"][:3]]
+        for step, figures in shown.items()
+    }
     paper = so.Numerology.preset("paper")
-    expected["Two-sided"] = so.analysis.exact_spectrum(paper, so.TwoSided(72)).leakage(156)
-    # Rounding adds 1/6 of a step squared, white, to a signal 15 dB below full scale.
-    for bits in (12, 8):
-        expected[f"{bits}-bit"] = 10 * np.log10(6 * (2 ** (bits - 1) - 1) ** 2 / 0.848) - 15
-    for label, leakage in expected.items():
-        assert shown[label]["leakage_db"] == pytest.approx(leakage, abs=2), label
-        assert shown[label]["floor_limited"] == ("bit" in label), label
-        plain, smoothed = (float(text.removesuffix(" dB")) for text in shown[label]["texts"][:2])
-        assert (plain, smoothed) == pytest.approx((30.2, leakage), abs=2), label
+    rolloff = -so.analysis.exact_spectrum(paper, so.RaisedCosine(72)).leakage(156)
+    assert dbc["Optimal"] == pytest.approx([-30.7, rolloff, -100.1], abs=2)
+    assert dbc["NC"][2] == pytest.approx(-60.5, abs=2)
+    assert shown["Optimal"]["texts"][3] == "none"
+    assert float(shown["NC"]["texts"][3].removesuffix(" dB")) == pytest.approx(-15.1, abs=2)
+    # Rounding adds 1/6 of a step squared, white, to a signal 12 dB below full scale.
+    assert dbc["8 bits"][2] == pytest.approx(12 - 10 * np.log10(6 * 127**2 / 0.848), abs=1)
+    assert dbc["conditioned"][2] < dbc["8 bits"][2] - 5
+    assert dbc["LTE"][2] < -65 < -43 < dbc["LTE"][1]
+    assert all(-33 < shown[step]["evm_db"] < -29 for step in ("conditioned", "LTE"))
 
-    assert shown["Optimal"]["texts"][2] == "none"
-    assert float(shown["NC"]["texts"][2].removesuffix(" dB")) == pytest.approx(-15.1, abs=2)
-    assert shown["Two-sided"]["worst_evm_db"] < -39 < -25 < shown["Optimal"]["worst_evm_db"]
-    assert shown["conditioned"]["leakage_db"] > shown["8-bit"]["leakage_db"] + 6
-    assert -36 < shown["conditioned"]["evm_db"] < -29
-    assert -9 <= shown["driven"]["drive"] <= -7
-    assert shown["driven"]["leakage_db"] < shown["conditioned"]["leakage_db"] - 3
-
-    # The order, the length and the window
-    assert shown["Plain"]["enabled"] == [False, False, False]
+    assert shown["NC"]["stale"] == shown["conditioned"]["stale"] == ["leakage", "evm"]
+    assert len(shown["8 bits"]["stale"]) == len(shown["LTE"]["stale"]) == 4
+    # The order, the length and the window.
     assert shown["NC"]["enabled"] == [True, False, False]
-    assert shown["Two-sided"]["enabled"] == shown["Optimal"]["enabled"] == [False, True, False]
-    assert shown["Low interference"]["enabled"] == [True, True, True]
+    assert shown["Optimal"]["enabled"] == [False, True, False]
+
+
+def test_predistortion_lowers_the_demos_shoulders_and_never_freezes_it(play):
+    learnt, removed, (worked, _) = play("live_demo", "predistortion", "--opening=lte")
+    assert "twice the rate" in learnt["signal"]
+    assert learnt["leakage_db"] > removed["leakage_db"] + 25
+    assert 31 < removed["leakage_db"] < 36
+    assert learnt["evm_db"] < -29.5 < removed["evm_db"] < -25
+    assert worked < 0.6
 
 
 def test_dragging_a_slider_never_freezes_the_demo(play):
     result = play("live_demo", "dragging")
     assert 30 < result["length"] < 42
-    assert result["counters"] == ["3", str(result["length"]), "-24"]
+    assert result["counters"] == [str(result["length"]), "3", "-10"]
     worked, waited = result["longest"]
     assert worked < 0.2
     assert waited < 1.5  # a busy machine adds to this one; waiting for the designs took 20 s
@@ -201,8 +207,13 @@ def test_an_analyzer_that_recorded_nothing_leaves_no_files(play, tmp_path):
     assert not list(tmp_path.glob("*.sigmf-*"))
 
 
-def test_a_usrp_measures_itself(play):
-    optimal, plain = play("usrp_loopback", "loop_back")
+def test_a_usrp_measures_itself_with_a_calibration(play, tmp_path):
+    so.Calibration(Polynomial(0.85), 0.85, (-0.126, 0.126), radio="usrp").save(
+        tmp_path / "radio.json"
+    )
+    optimal, plain = play("usrp_loopback", "loop_back", "--calibration=radio.json")
+    # The shaped rounding noise comes on top of its level. Without it the peaks reach 1.
+    assert 0.84 < abs(air(tmp_path, (0, 500_000))).max() < 0.88
     assert optimal["leakage_db"] > 66
     assert optimal["floor_limited"]
     assert plain["leakage_db"] < 30

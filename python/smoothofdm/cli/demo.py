@@ -53,7 +53,7 @@ def _open_window() -> int:
         if not program.exists():
             raise ValueError(f"grcc cannot compile it:\n{compiled.stdout}{compiled.stderr}")
         main = runpy.run_path(str(program))["main"]
-    main()
+    main(options=argparse.Namespace(opening="paper"))  # or it would read our command line
     return 0
 
 
