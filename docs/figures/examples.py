@@ -14,7 +14,7 @@ import virtual_bench as bench  # noqa: E402
 
 def main(folder: Path, variables: dict[str, str]) -> None:
     bench.compile_flowgraphs([EXAMPLES / "live_demo.grc"], folder, variables)
-    bench.play(folder / "live_demo.py", "demo", [], folder, variables)
+    bench.play(folder / "live_demo.py", "predistortion", ["--opening=lte"], folder, variables)
     shutil.copy(folder / "demo.png", DOCS / "images/demo.png")
     bench.canvases([EXAMPLES / "usrp_transmit.grc"], folder, variables)
     shutil.copy(folder / "usrp_transmit.png", DOCS / "images/flowgraph.png")
