@@ -5,7 +5,7 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm import _kernels
-from gnuradio.smoothofdm.conditioning import choose, conditioning_stream, fit
+from gnuradio.smoothofdm.conditioning import choose, conditioning_stream, fitted
 from support import qam
 
 NUMEROLOGY = so.Numerology(128, 32, np.r_[-40:0, 1:41])
@@ -127,9 +127,9 @@ def test_the_power_is_measured_while_the_signal_is_on():
     recording = (0.1 * rng.normal(size=800_000)).astype(np.float32).view(np.complex64)
     recording[100_000:132_000] += SMOOTH
     recording[:50_000], recording[60_000] = 0, 1e9
-    choice = fit(lambda: [recording], NUMEROLOGY)
+    choice = fitted(lambda: [recording], choose(NUMEROLOGY))
     assert choice.input_power == pytest.approx(np.mean(abs(SMOOTH) ** 2), 0.01)
-    assert fit(lambda: np.array_split(recording, 77), NUMEROLOGY) == choice
+    assert fitted(lambda: np.array_split(recording, 77), choose(NUMEROLOGY)) == choice
     assert not so.condition(np.zeros(1000), NUMEROLOGY, 8).any()
 
 

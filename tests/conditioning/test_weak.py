@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
-from gnuradio.smoothofdm.conditioning import fit
+from gnuradio.smoothofdm.conditioning import choose, fitted
 from scipy.signal import firwin, lfilter
 from support import WIFI, qam
 
@@ -29,7 +29,7 @@ def test_the_bound_holds_over_weak_symbols_too(numerology, symbols, strong, weak
     data, samples = uneven(numerology, symbols, strong, weak_db)
     evm_db = reference.evm_db(so.condition(samples, numerology, 8), data, numerology)
     assert -31.5 < evm_db < -30
-    choice = fit(lambda: np.array_split(samples, 7), numerology, 8)
+    choice = fitted(lambda: np.array_split(samples, 7), choose(numerology, 8))
     assert choice.evm_db == pytest.approx(evm_db, abs=1)
 
 
@@ -68,4 +68,4 @@ def test_gaps_cost_nothing(numerology, gap):
         gap, noise + 3
     )
     samples = (samples + 0.003 * np.std(bursts) * noise).astype(np.complex64)
-    assert fit(lambda: [samples], numerology, 8).full_to_mean == 1
+    assert fitted(lambda: [samples], choose(numerology, 8)).full_to_mean == 1

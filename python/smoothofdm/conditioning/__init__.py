@@ -2,9 +2,9 @@
 
 from .arrays import condition
 from .choice import Choice, choose, choose_plain
-from .fitting import fit, fitted
+from .fitting import fitted
 from .occupancy import Occupancy, occupancy
-from .stream import ConditionerStream, complaint, conditioning_stream, peaks_stream
+from .stream import ConditionerStream, conditioning_stream, peaks_stream
 
 __all__ = [
     "Choice",
@@ -12,10 +12,8 @@ __all__ = [
     "Occupancy",
     "choose",
     "choose_plain",
-    "complaint",
     "condition",
     "conditioning_stream",
-    "fit",
     "fitted",
     "occupancy",
     "peaks_stream",

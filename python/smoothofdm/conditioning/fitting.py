@@ -4,15 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from .. import _conditioner
-from ..numerology import Numerology
 from ..values import Array, decibels
 from .budget import CRESTS_DB
-from .choice import Choice, checked_power, choose
+from .choice import Choice, checked_power
 from .design import level_meter, stretch_len
 from .stream import SAFETY_DB, peak_error, peaks_stream, spent_db
 from .weak import full_to_mean_ratio
@@ -24,25 +22,6 @@ _DRY_RUNS = 8
 _BETWEEN_DB = 1  # room for the envelope between the samples
 _HIGHEST_CREST_DB = 20  # what lies higher is a glitch
 _MOST_EXCESS_DB = 12  # enough for any varying load; unscrambled symbols get a warning instead
-
-
-def fit(
-    chunks: Chunks,
-    numerology: Numerology,
-    bits: int = 0,
-    max_evm_db: float = -30,
-    stopband: Any = None,
-    *,
-    follow: bool = False,
-    **more: Any,
-) -> Choice:
-    """`fitted`, for the arguments of `choose`.
-
-    Args:
-        follow: The chunks are only the opening. The stream goes on to set the level itself.
-    """
-    choice = fitted(chunks, choose(numerology, bits, max_evm_db, stopband, **more))
-    return replace(choice, own_level=True) if follow else choice
 
 
 def fitted(chunks: Chunks, choice: Choice) -> Choice:

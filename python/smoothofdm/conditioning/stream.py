@@ -129,16 +129,6 @@ def peaks_stream(choice: Choice) -> _conditioner.Conditioner:
     return choice.design.stream(choice.setting(peaks_only=True))
 
 
-def complaint(
-    stream: ConditionerStream,
-    choice: Choice,
-    final: bool = False,
-    known_full_to_mean: float | None = None,
-) -> str:
-    """The first new warning among `ConditionerStream.notes`, or ""."""
-    return next((note.text for note in stream.notes(final, known_full_to_mean) if note.warning), "")
-
-
 def peak_error(stream: _conditioner.Conditioner, choice: Choice, final: bool = True) -> float:
     """What limiting the peaks has changed, over the signal. An outlying opening is forgiven."""
     opening, opening_error, rest, rest_error = stream.energies
