@@ -67,7 +67,9 @@ def test_the_predistorter_lies_between_the_peaks_and_the_rounding(tmp_path):
     wanted = np.where(samples == 0, 0.02, predistort(limited, POLYNOMIAL))
     result = so.condition(samples, NARROW, 12, input_power=128, calibration=path)
     assert np.std(result - wanted) * 2047 < 30
-    assert reference.leakage_db(result - wanted, 512, 80) > 20
+    shapings, chosen = choice.design.shapings, choice.division.shaping
+    planned_db = 10 * np.log10(shapings.total[chosen] / shapings.in_stopband[chosen])
+    assert reference.leakage_db(result - wanted, 512, 80) == pytest.approx(planned_db, abs=1)
     assert result[5000:7000] * 2047 == pytest.approx(41, abs=1e-3)
     pieces = whole(conditioning_stream(choice), samples, np.random.default_rng(0), 300)
     assert pieces.tobytes() == result.tobytes()
