@@ -26,7 +26,9 @@ EVERY_STAGE = """if True:
     top.connect(
         plain, so.smoother(lte, so.TwoSided()), so.conditioner(lte, 8), so.amplifier(12), receiver
     )
+    top.connect(plain, so.cleaner("hackrf", 1.92e6, 2e6), cleaned := blocks.vector_sink_c())
     top.run()
+    assert len(cleaned.data()) >= 100_000
     assert -35 < receiver.figures()["evm_db"] < -22
 """
 
@@ -42,16 +44,23 @@ def run(*command, cwd, status=0, **environment):
 def check(prefix, cwd):
     assert {path.name for path in prefix.glob("share/gnuradio/grc/blocks/*")} == BLOCKS
     assert (prefix / "share/gnuradio/examples/smoothofdm/live_demo.grc").is_file()
-    assert "Optimal" in run(prefix / "bin/smoothofdm", "demo", "--headless", cwd=cwd)
 
     # The program finds the package as the command does.
     (package,) = prefix.glob("**/gnuradio/smoothofdm/__init__.py")
     python = prefix / "bin/python" if (prefix / "bin/python").exists() else sys.executable
     run(python, "-c", EVERY_STAGE, package.parent.parent, cwd=cwd)
-    command = prefix / "bin/smoothofdm"
-    assert "lte-1.4" in run(command, "identify", "in.cf32", cwd=cwd)
-    assert "700 symbols" in run(command, "smooth", "in.cf32", "out.cs8", "--max-evm=-30", cwd=cwd)
-    assert "leakage" in run(command, "measure", "out.cs8", cwd=cwd)
+
+
+def check_commands(prefix, cwd):
+    for line, expected in {
+        "demo --headless": "Optimal",
+        "identify in.cf32": "lte-1.4",
+        "smooth in.cf32 out.cs8 --radio hackrf --output-rate 2M": "out.cs8",
+        "measure out.cs8 --sample-rate 2M": "leakage",
+        "calibrate --radio virtual radio.json": "radio.json",
+        "bench --radio virtual --calibration radio.json results": "Calibrated",
+    }.items():
+        assert expected in run(prefix / "bin/smoothofdm", *line.split(), cwd=cwd)
 
 
 @pytest.fixture
@@ -97,6 +106,7 @@ def test_the_debian_package(tmp_path, manifest):
     run("dpkg-deb", "-x", package, "root", cwd=tmp_path)
     (command,) = tmp_path.glob("root/**/bin/smoothofdm")
     check(command.parent.parent, tmp_path)
+    check_commands(command.parent.parent, tmp_path)
 
 
 def test_a_wheel_in_a_virtual_environment(tmp_path):
@@ -108,6 +118,7 @@ def test_a_wheel_in_a_virtual_environment(tmp_path):
     run(sys.executable, "-m", "pip", "wheel", *offline, ROOT, cwd=tmp_path, **flags)
     run(pip, "install", "--no-index", *tmp_path.glob("*.whl"), cwd=tmp_path)
     check(tmp_path / "venv", tmp_path)
+    check_commands(tmp_path / "venv", tmp_path)
     assert (
         run(python, "-c", "import numpy; print(numpy.__file__)", cwd=tmp_path).strip()
         == np.__file__
