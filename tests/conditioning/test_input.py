@@ -105,6 +105,13 @@ def test_a_level_that_float32_cannot_square_is_told(scale):
     assert abs(result).max() <= 1
 
 
+def test_a_faint_ending_is_not_taken_for_weak_symbols():
+    stream = conditioning_stream(choose(LTE, 8))
+    for piece in (FULL, noise(4000, 1e-5) * np.linspace(1, 0, 4000) ** 4):
+        whole(stream, piece.astype(np.complex64))
+        assert not warnings_of(stream.notes(final=True))
+
+
 STRANGERS = {
     "set sample_rate to 10 MS/s": resample_poly(FULL, 125, 96),
     "set sample_rate to 15.36 MS/s": resample_poly(FULL / 1000, 2, 1),

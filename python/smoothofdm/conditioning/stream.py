@@ -16,6 +16,7 @@ _EVIDENCE = (1 << 15, 1 << 19)  # independent samples for a verdict on the input
 _LONGEST_GAP = 1 << 20  # samples of noise before the first signal
 _LOUDER_DB, _QUIETER_DB = 0.5, 2.0  # tolerated, of which the first costs more EVM
 _EVM_TOLERANCE = 2
+_GAP = 0.1  # of the power
 _FULL_TO_MEAN_TOLERANCE = 1.1
 _RARE_PEAK = 6  # the error energy of the highest peak that chance brings, in independent samples
 
@@ -91,6 +92,7 @@ class ConditionerStream(_conditioner.Conditioner):
         error = peak_error(self, choice, final)
         peaks_db = spent_db(error, choice)
         loaded_db = spent_db(error, choice, load / choice.full_to_mean)
+        short_rest = independent < _EVIDENCE[0] < self._evidence
         fixed_measure = choice.measured and not choice.own_level
         if not fixed_measure:
             self.forget()
@@ -110,6 +112,9 @@ class ConditionerStream(_conditioner.Conditioner):
         # An idle carrier has no EVM, so a light load has no weak parts.
         weak = full_to_mean > _FULL_TO_MEAN_TOLERANCE * choice.full_to_mean
         weak &= bool(choice.bits) and not self._supervisor.light
+        # A stretch that is all gap, or the short rest of a stream, says nothing of the whole.
+        telling = not short_rest and power > _GAP * choice.input_power
+        weak &= telling or bool(known_full_to_mean)
         if weak and loaded_db > max(bound_db, peaks_db) + SAFETY_DB:
             return (
                 "parts of the input are far weaker than the rest, and get the same rounding noise: "
