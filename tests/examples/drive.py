@@ -238,7 +238,7 @@ def main():
 
         def show(self):
             # Painting takes longer than the signal does. The last picture is painted all the same.
-            if scenario in (demo, dragging):
+            if scenario in (demo, predistortion, dragging):
                 super().show()
 
         def step(self):
