@@ -58,13 +58,19 @@ def test_a_run_that_is_cut_short_is_kept_beside_a_whole_one(command, tmp_path, m
 
 def test_a_sweep_shows_the_schemes_part_as_the_power_falls(command, tmp_path, monkeypatch):
     session = "gnuradio.smoothofdm.cli.bench.session"
-    monkeypatch.setattr(f"{session}._SWEEP_DB", [16])
+    for name, value in (("_SWEEP_DB", [16]), ("LOWER_LEVELS_DB", (4,)), ("_CLEANEST_DB", 55)):
+        monkeypatch.setattr(f"{session}.{name}", value)
     monkeypatch.setattr("gnuradio.smoothofdm.hardware.loop._TRIES", (2,))
     monkeypatch.setattr(f"{session}._CLEANEST_IN_A_SWEEP_DB", 50)
-    said = command("bench --radio virtual --sweep out").out
-    assert said.startswith("Simulated") and "all simulated" in said
+    command("calibrate --radio virtual --gain 68 radio.json")
+    said = command("bench --radio virtual --gain 68 --calibration radio.json --sweep out")
+    assert said.out.startswith("Simulated") and "all simulated" in said.out and not said.err
     table = json.loads((tmp_path / "out/bench.json").read_text())
-    low, high = ({row["name"]: row for row in table["sweep"] if row["gain"] == g} for g in (54, 70))
+    *rows, turned_down = table["sweep"]
+    low, high = ({row["name"]: row for row in rows if row["gain"] == gain} for gain in (52, 68))
+    assert np.ptp([row["power_db"] for row in high.values()]) < 0.3 and "calibrated" not in low
+    assert high["calibrated"]["leakage_db"] > high["conditioned"]["leakage_db"] + 15
+    assert turned_down["power_db"] == pytest.approx(high["plain"]["power_db"] - 4, abs=0.4)
     assert table["simulated"] and list(high.values()) == table["results"]
     assert low["plain"]["power_db"] == pytest.approx(high["plain"]["power_db"] - 16, abs=0.5)
     assert abs(high["optimal"]["leakage_db"] - high["raised-cosine"]["leakage_db"]) < 1

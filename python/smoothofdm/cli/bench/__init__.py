@@ -7,6 +7,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ...conditioning import Occupancy
 from ...hardware import MODELS, RadioLoop, Setup, open_loop
 from ...predistortion import Calibration, Figure
 from ...values import finite_number
@@ -19,6 +22,7 @@ from .results import Result
 _DWELL_SECONDS = 5
 _SAME_GAIN_DB = 0.5
 _NOTABLE_DB = 0.5
+_NEAR_THE_FILTER = 0.6  # of the way to half the sample rate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -180,7 +184,7 @@ def _keep(
     if swept:
         folder.save_plot(SWEEP, plots.sweep(results, f"{source}\n{signal}"))
 
-    print(f"\n{title}\n{_table(rows)}\n", *_footnotes(rows), sep="\n")
+    print(f"\n{title}\n{_table(rows)}\n", *_footnotes(rows, signal.band), sep="\n")
     kept = "The results" if complete else "It was cut short. The results so far"
     print(f"{kept}{', all simulated,' * settings['simulated']} are in {folder.path}")
 
@@ -204,16 +208,25 @@ def _table(rows: Sequence[Result]) -> str:
     return report.table(("scheme", "leakage", "ACLR", "EVM", "PAPR", "power"), lines)
 
 
-def _footnotes(rows: Sequence[Result]) -> list[str]:
+def _footnotes(rows: Sequence[Result], band: Occupancy) -> list[str]:
     notes = []
     figures = [figure for row in rows for figure in (row.leakage, row.aclr, row.evm) if figure]
     if any(figure.at_least for figure in figures):
         notes.append("> and < mark a figure that the receiver's noise limits: it may be better.")
+    if np.abs(band.bands).min() > _NEAR_THE_FILTER * band.fft_len / 2:
+        notes.append(
+            "The stop band lies where the receiver's filter falls, so these leakages flatter: "
+            "raise --sample-rate."
+        )
     if not rows[0].aclr:
         notes.append("The ACLR needs a --channel-width, and a rate that shows the next channels.")
     if not rows[0].evm:
         notes.append("A period holds too few of these symbols for an EVM.")
     last = rows[-1]
+    if last.entry.name == CALIBRATED:
+        notes.append(
+            "Leakage beyond the receiver's filter is not counted here. calibrate counts it."
+        )
     if last.entry.choice and (spare := last.entry.loudest_db - last.level_db) > _NOTABLE_DB:
         stage = "calibration" if last.entry.name == CALIBRATED else "conditioner"
         notes.append(f"The {stage} was turned down by {spare:.1f} dB, to the power of the others.")

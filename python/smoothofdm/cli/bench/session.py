@@ -40,7 +40,9 @@ def at_a_lower_gain(
     loop.raise_gain(entries[0].at(level_db), gain)
     for entry in entries:
         if entry.name != CALIBRATED:
-            yield _swept(loop, entry, level_db, entries[0].period, band)
+            yield _result(
+                loop, entry, entry.at(level_db), entries[0], band, _CLEANEST_IN_A_SWEEP_DB
+            )
 
 
 def calibrated_at_lower_levels(
@@ -48,13 +50,15 @@ def calibrated_at_lower_levels(
 ) -> Iterator[Result]:
     """A calibration holds for one gain, so a sweep turns its samples down instead."""
     for below_db in LOWER_LEVELS_DB * (entries[-1].name == CALIBRATED):
-        level_db = common_level_db(entries) - below_db
-        yield _swept(loop, entries[-1], level_db, entries[0].period, band)
+        samples = entries[-1].at(common_level_db(entries) - below_db)
+        yield _result(loop, entries[-1], samples, entries[0], band, _CLEANEST_DB)
 
 
-def _swept(loop: RadioLoop, entry: Entry, level_db: float, plain: Array, band: Occupancy) -> Result:
-    reading = measure(loop, entry.at(level_db), band, _CLEANEST_IN_A_SWEEP_DB)
-    return result_of(entry, reading, plain, band, loop.gain, loop.receiver_gain)
+def _result(
+    loop: RadioLoop, entry: Entry, samples: Array, plain: Entry, band: Occupancy, cleanest_db: float
+) -> Result:
+    reading = measure(loop, samples, band, cleanest_db)
+    return result_of(entry, reading, plain.period, band, loop.gain, loop.receiver_gain)
 
 
 def at_the_last_gain(
@@ -68,8 +72,7 @@ def at_the_last_gain(
     for entry, samples, power_db in zip(entries, periods, powers_db, strict=True):
         if power_db > min(powers_db) + _SAME_POWER_DB:
             samples = _turned_down(loop, entry, level_db, power_db, min(powers_db))
-        reading = measure(loop, samples, band, _CLEANEST_DB)
-        yield result_of(entry, reading, entries[0].period, band, loop.gain, loop.receiver_gain)
+        yield _result(loop, entry, samples, entries[0], band, _CLEANEST_DB)
 
 
 def _turned_down(
