@@ -153,6 +153,8 @@ class Reporter:
 
     def _on_left_alone(self, samples: Array, late: bool) -> list[Note]:
         found = diagnose(samples, self._numerology)
+        if found.symbols and self._left_as is Outcome.SHAPED:
+            return []  # more of the same, in which a filter can feign a slight offset
         noisy = self._is_noisy(samples)
         if found.other_signal and (found.symbols or not noisy):
             return self._left(Outcome.FOREIGN, found.other_signal)
