@@ -110,11 +110,13 @@ def test_a_signal_that_changes_is_judged_again():
     ],
     ids=["NB-IoT", "24 of 4096"],
 )
-def test_a_scheme_that_gains_little_names_one_that_gains(numerology):
+def test_a_scheme_that_gains_little_names_one_that_gains(numerology, log):
     samples = plain(qam(numerology, 100), numerology)
     with pytest.warns(UserWarning, match="can gain only") as told:
         so.smooth(samples, numerology, so.Optimal())
     (warning,) = told
+    so.smoother(numerology, so.Optimal()).set_scheme("optimal")
+    assert sum(str(warning.message) in line for line in log()) == 1
     named, promised = re.search(r": (\w+\(.*\)) gains (\d+) dB", str(warning.message)).groups()
     bands = bands_of(numerology, so.Optimal())
     result = so.smooth(samples, numerology, requested_scheme(named))
