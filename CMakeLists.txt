@@ -35,6 +35,8 @@ foreach(binding IN LISTS bindings)
     get_filename_component(name ${binding} NAME_WE)
     pybind11_add_module(_${name} NO_EXTRAS ${binding})
     target_link_libraries(_${name} PRIVATE filters)
+    # With the sanitizers, optimising pybind11's templates takes minutes.
+    target_compile_options(_${name} PRIVATE $<$<BOOL:${SMOOTHOFDM_SANITIZE}>:-O0>)
     set_target_properties(_${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${BUILD_PACKAGE_DIR})
     install(TARGETS _${name} DESTINATION ${PACKAGE_DIR})
 endforeach()
