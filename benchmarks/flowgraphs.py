@@ -13,6 +13,7 @@ from gnuradio import smoothofdm as so
 from timing import Rate
 
 KEY = "packet_len"
+_WARM_UP = 3_000_000  # samples, over which the blocks look at their input most
 Chain = Callable[[], list[Any]]
 
 
@@ -24,8 +25,16 @@ def stock(numerology: Any, rolloff: int, key: str = "") -> list[Any]:
     ]
 
 
-def throughput(make: Chain, metered: Any = None, seconds: float = 0.25) -> Rate:
-    """The output of a chain that begins with its source, perhaps with a meter of a numerology."""
+def throughput(
+    make: Chain,
+    metered: Any = None,
+    seconds: float = 0.25,
+    clock: Callable[[], float] = time.process_time,
+) -> Rate:
+    """The output of a chain that begins with its source, perhaps with a meter of a numerology.
+
+    Its seconds are by default the CPU time of all the threads, which other programs hardly change.
+    """
 
     def measure() -> float:
         chain, top, sink = make(), gr.top_block(), blocks.null_sink(gr.sizeof_gr_complex)
@@ -33,10 +42,11 @@ def throughput(make: Chain, metered: Any = None, seconds: float = 0.25) -> Rate:
         if metered:
             top.connect(chain[-1], so.spectrum_meter(metered))
         top.start()
-        time.sleep(0.15)
-        first, start = sink.nitems_read(0), time.perf_counter()
+        while sink.nitems_read(0) < _WARM_UP:
+            time.sleep(0.02)
+        first, start = sink.nitems_read(0), clock()
         time.sleep(seconds)
-        count, spent = sink.nitems_read(0) - first, time.perf_counter() - start
+        count, spent = sink.nitems_read(0) - first, clock() - start
         top.stop()
         top.wait()
         return count / spent

@@ -3,6 +3,7 @@
 import ctypes
 import subprocess
 import tempfile
+import time
 import timeit
 from collections.abc import Callable
 from dataclasses import replace
@@ -75,7 +76,7 @@ def _aligned(array: Any) -> Any:
 
 
 def _rate(call: Callable[[], object], samples: int) -> Rate:
-    return lambda: 30 * samples / timeit.timeit(call, number=30)
+    return lambda: 30 * samples / timeit.timeit(call, number=30, timer=time.process_time)
 
 
 @cache

@@ -80,7 +80,7 @@ def busy() -> None:
             return [blocks.vector_source_c(burst, True), *[tagger] * tagged, make()]
 
         with busy_thread():
-            return f"{throughput(chain, seconds=2)() / 1e6:.1f}"
+            return f"{throughput(chain, seconds=2, clock=time.perf_counter)() / 1e6:.1f}"
 
     print_header("Beside a busy Python thread, on 802.11", "Block", "MS/s")
     print_row("`multiply_const_cc`", rate(lambda: blocks.multiply_const_cc(1), False))
