@@ -16,10 +16,10 @@ TWO_SIDED = so.TwoSided(max_evm_db=-32)
 
 
 def stages():
-    """A head and a tail, and then a stage that holds much and pads."""
+    """A head and a tail, and then a stage that holds much."""
     return [
         engine.smoothing_stream(WIFI, TWO_SIDED),
-        conditioning_stream(choose(WIFI, 8, -30, None, 52), 100),
+        conditioning_stream(choose(WIFI, 8, -30, None, 52)),
     ]
 
 
