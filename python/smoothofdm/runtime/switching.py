@@ -70,7 +70,8 @@ class SwitchingBlock(SymbolBlock):
             self._requests.append(scheme)
             idle, self._serving = not self._serving, True
         if idle:
-            threading.Thread(target=self._serve, name="smoothofdm-design").start()
+            # The scheduler's threads would make it a daemon, which aborts a program that exits.
+            threading.Thread(target=self._serve, name="smoothofdm-design", daemon=False).start()
 
     def between_bursts(self) -> None:
         if self._ready:

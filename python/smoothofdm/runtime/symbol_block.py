@@ -55,7 +55,7 @@ class SymbolBlock(StreamBlock):
         if faults & _kernels.EXCERPT and not (self._reader and self._reader.is_alive()):
             # Reading takes too long for the streaming thread.
             excerpts = self._symbols.take_excerpts(False)
-            self._reader = threading.Thread(target=self._read, args=[excerpts])
+            self._reader = threading.Thread(target=self._read, args=[excerpts], daemon=False)
             self._reader.start()
 
     def _conclude(self) -> None:
