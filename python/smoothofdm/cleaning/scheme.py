@@ -14,13 +14,14 @@ from ..numerology import Numerology
 from ..schemes import Optimal, Plain, Scheme, TwoSided
 from ..values import decibels, settle
 
-HIDDEN_DB = 15
-"""Sidelobes so far below the radio's own floor raise it by an eighth of a dB."""
+HIDDEN_DB = 20
+"""Sidelobes so far below the radio's own floor raise it by under a twentieth of a dB."""
 CLEANEST_DB = 120
 """No floor is taken to be lower. The later stages' float32 arithmetic is not far below."""
 GOOD_DB = 80
 """About the most leakage that a spectrum analyzer can show."""
 
+_COARSE_DB = 65  # a floor that is worse than this is a coarse converter's
 _FAR_BETTER_DB = 6  # for the other kind to be taken, if the advised one is not good
 # A design slows with its length, and the whole plan has two seconds.
 _LONGEST = {Optimal: 256, TwoSided: 96}
@@ -78,7 +79,7 @@ def shortest_scheme(
 
     if max_evm_db is None:
         return optimal()
-    bound = _two_sided_bound(numerology, stopband, max_evm_db, aim_db)
+    bound = _two_sided_bound(numerology, stopband, max_evm_db, floor_db)
 
     def two_sided() -> Joins:
         return _shortest(numerology, lambda length: TwoSided(length, stopband, bound), aim_db)
@@ -97,7 +98,7 @@ def _gap(numerology: Numerology, stopband: Any) -> float:
 
 
 def _two_sided_bound(
-    numerology: Numerology, stopband: Any, max_evm_db: float, aim_db: float
+    numerology: Numerology, stopband: Any, max_evm_db: float, floor_db: float
 ) -> float:
     """A tenth of the EVM, or up to a third where a narrow gap makes a clean spectrum dearer.
 
@@ -105,7 +106,7 @@ def _two_sided_bound(
     dB. A coarse converter can spare those, and gains from all the EVM that is left to it.
     """
     price_db = -decibels(len(numerology.carriers) * _gap(numerology, stopband))
-    share_db, over_price_db = (-15, -2) if aim_db < GOOD_DB else (-10, 2.5)
+    share_db, over_price_db = (-15, -2) if floor_db < _COARSE_DB else (-10, 2.5)
     wanted = min(max_evm_db + share_db, TwoSided.max_evm_db)
     return float(min(max(wanted, math.ceil(price_db + over_price_db)), max_evm_db - 5))
 

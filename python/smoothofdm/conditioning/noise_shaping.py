@@ -12,7 +12,8 @@ TAPS = 32
 ROUNDING_NOISE = 1 / 6
 """The power of the error of I and Q together, in steps squared."""
 
-_CARRIER_WEIGHTS = np.logspace(0, -11, 221)
+# A step costs up to 0.3 dB of leakage. They are halved where 8 bits use them, as that shows there.
+_CARRIER_WEIGHTS = 10 ** -(np.r_[0:160, 160:441:2] / 40)
 _LOPSIDED = 2e-3
 _BETWEEN = 0.25  # what is neither carriers nor stop band weighs this much of the carriers
 
