@@ -26,6 +26,7 @@ _FAR_BETTER_DB = 6  # for the other kind to be taken, if the advised one is not 
 # A design slows with its length, and the whole plan has two seconds.
 _LONGEST = {Optimal: 256, TwoSided: 96}
 _MOST_DESIGNS, _NEAR_ENOUGH_DB = 4, 2
+_SLOW_FFT_LEN = 1 << 15  # a design takes 0.3 s, and a prefix has hundreds of samples to spare
 _BINS_PER_CARRIER = 2
 
 
@@ -125,10 +126,13 @@ def _shortest(numerology: Numerology, make: Callable[[int], Any], aim_db: float)
             break
         length = min(max(math.ceil(guess), short + 1), enough - 1)
         tried[length] = Joins(make(length), numerology, stopband)
-        if abs(tried[length].leakage_db - aim_db) < _NEAR_ENOUGH_DB:
+        over_db = tried[length].leakage_db - aim_db
+        if abs(over_db) < _NEAR_ENOUGH_DB or (over_db > 0 and numerology.fft_len >= _SLOW_FFT_LEN):
             return tried[length]
         near, nearest = sorted(tried, key=lambda n: -abs(tried[n].leakage_db - aim_db))[-2:]
         slope = (tried[near].leakage_db - tried[nearest].leakage_db) / (near - nearest)
+        if nearest and tried[nearest].leakage_db > aim_db:  # the line goes flat at float32's floor
+            slope = max(slope, (tried[nearest].leakage_db - tried[0].leakage_db) / nearest / 2)
         guess = nearest + (aim_db - tried[nearest].leakage_db) / max(slope, 1e-3)
     del tried[0]
     return max(tried.items(), key=lambda pair: (min(pair[1].leakage_db, aim_db), -pair[0]))[1]

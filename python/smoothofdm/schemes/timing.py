@@ -84,7 +84,7 @@ def carrier_kernel(numerology: Numerology, lags: Array) -> Array:
 
 
 def _running(values: Array) -> Array:
-    return np.r_[0, np.cumsum(values)]
+    return np.concatenate(([0], values.cumsum()))
 
 
 def _running_energy(rows: Array, kernel: Array) -> Array:
@@ -92,6 +92,6 @@ def _running_energy(rows: Array, kernel: Array) -> Array:
     if not len(rows):
         return np.zeros(1)
     size = 1 << (2 * len(rows) - 1).bit_length()
-    causal = np.fft.fft(np.r_[kernel[0], 2 * kernel[1 : len(rows)]], size)
+    causal = 2 * np.fft.fft(kernel[: len(rows)], size) - kernel[0]
     so_far = np.fft.ifft(np.fft.fft(rows.T, size) * causal)[:, : len(rows)]
     return _running((rows.T.conj() * so_far).real.sum(axis=0))
