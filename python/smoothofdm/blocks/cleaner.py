@@ -24,7 +24,7 @@ _OPENING_LENS = 1 << 16, 1 << 19
 _LONGEST_SILENCE = 1 << 22  # that is held, in the hope of a signal
 _WAKING_SECONDS = 0.02  # for which a signal gathers, if it comes only after that
 # Asking the stages for news after every call would take a sixth of a fast stream's time.
-_FULL_CALL, _MOST_UNTOLD = 1 << 13, 1 << 20
+_FULL_CALL, _MOST_UNTOLD = 1 << 13, 1 << 22
 
 
 class _RefusalError(Exception):
