@@ -8,6 +8,7 @@ import pytest
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm._watch import Holdback
 from gnuradio.smoothofdm.cleaning import Cleaning, Request
+from gnuradio.smoothofdm.cleaning.scheme import shortest_scheme
 from gnuradio.smoothofdm.cleaning.watch import watch_for
 from gnuradio.smoothofdm.predistortion import Branch, Calibration, Polynomial, band_of
 from reference_radios import converted, decibels, leakage_db, resampled_back, symbol_errors
@@ -44,6 +45,11 @@ def test_the_scheme_is_no_longer_than_the_radio_can_show():
 
     samples = plain(qam(WIDE, 50), WIDE)
     assert length("hackrf") < length("pluto") == 16
+
+
+def test_a_first_guess_at_float32s_floor_is_still_shortened():
+    joins = shortest_scheme(so.Numerology.preset("dvbt-8k"), None, 130, -30, True)
+    assert 118 < joins.leakage_db < 130
 
 
 @pytest.mark.parametrize(("rate", "lo_offset"), [(15.36e6, 4e6), (7.68e6, -1e6), (6e6, 0)])
@@ -141,6 +147,19 @@ def test_silence_nothing_and_a_nan():
     assert evm_db(output, DATA[:-1], LTE, (1, 1)) < -30
 
 
+def test_an_infinity_in_a_prefix_is_not_taken_for_a_window(caplog):
+    samples = SAMPLES[:20_000].copy()
+    samples[590] = np.inf
+    with pytest.warns(UserWarning, match="NaN"), caplog.at_level(logging.INFO, "smoothofdm"):
+        so.clean(samples, "pluto")
+    assert "window" not in caplog.text
+
+
+def test_what_float32_cannot_square_is_not_silenced_without_a_word():
+    with pytest.warns(UserWarning, match="1e-50, which counts as silence"):
+        so.clean(np.full(9999, 1e-25), "hackrf")
+
+
 def test_a_calibration_is_applied_and_checked(tmp_path):
     polynomial = Polynomial(0.7, (Branch(0, 0, (0,)),), 0, 0.02j)
     calibration = Calibration(polynomial, 0.75, band_of(LTE), None, 7.68e6, "pluto")
@@ -168,6 +187,8 @@ def test_a_calibration_is_applied_and_checked(tmp_path):
         ({"output_rate": 4e6}, "cannot hold"),
         ({"output_rate": 10e6, "lo_offset": 3e6}, "out of the band"),
         ({"lo_offset": "1M"}, "lo_offset is '1M'"),
+        ({"samples": SAMPLES[:20_000] * 1e-30}, "scale it"),
+        ({"samples": SAMPLES[:20_000] * np.float32(1e30)}, "scale it"),
         ({"qam": 4096}, "qam is 4096"),
         ({"numerology": "lte-5"}, "not a numerology"),
         ({"stopband": 100}, "touches a carrier"),

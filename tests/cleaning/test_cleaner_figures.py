@@ -19,7 +19,7 @@ def errors_at_both_timings(sent, symbols, num, rate):
 @pytest.mark.parametrize(
     ("name", "radio", "rate", "least_db", "kind"),
     [
-        ("lte-10", "hackrf", 20e6, 55, so.TwoSided),
+        ("lte-10", "hackrf", 20e6, 55.2, so.TwoSided),
         ("dvbt-2k", "hackrf", 10e6, 78, so.TwoSided),
         ("lte-5", "pluto", 7.68e6, 80, so.TwoSided),
         ("nr-20", "bladerf", 40e6, 80, so.TwoSided),

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..bands import clear_bands
 from ..conditioning import Choice, choose, choose_plain, occupancy
+from ..conditioning.choice import POWERS, checked_power
 from ..numerology import Numerology
 from ..resampling import Resampling
 from ..values import rate_text
@@ -18,6 +19,7 @@ from .survey import Signal
 
 _DB_PER_BIT = 6.02
 _RESAMPLER_MARGIN_DB = 7  # on top of its own 8, which hides its error as deep as the sidelobes
+_GIVE_RATE = "give the input rate (--sample-rate on the command line)"
 ONLY_ROUNDED = "only levelling and rounding the input"
 
 
@@ -40,8 +42,11 @@ def make_plan(request: Request, signal: Signal, known_rate: float | None = None)
     plan = Plan(request, signal, input_rate, output_rate, resampling, rounding)
 
     if numerology:
+        checked_power(signal.power or 1)
         plan = _for_ofdm(plan, numerology)
         remarks += filter(None, [signal.remark])
+    elif 0 < signal.power < POWERS[0]:  # a stream may only be waking, so it is not refused
+        remarks.append(f"the input's power is {signal.power:.3g}, which counts as silence")
     elif signal.power:
         remarks.append(f"{ONLY_ROUNDED}: {signal.remark}")
         if output_rate and plan.ratio < 1:
@@ -53,15 +58,15 @@ def _on_rates(request: Request, numerology: Numerology | None, rate: float | Non
     """The warnings that go with this input rate, or a ValueError."""
     if request.lo_offset and not (rate or request.output_rate):
         raise ValueError(
-            "lo_offset is in Hz, and the signal's sample rate is unknown: give the input rate"
+            f"lo_offset is in Hz, and the signal's sample rate is unknown: {_GIVE_RATE}"
         )
     if request.output_rate and not rate:
         if numerology:
             raise ValueError(
                 f"the input ({numerology}) fits no preset, so its sample rate is unknown: "
-                "give the input rate"
+                f"{_GIVE_RATE}"
             )
-        return ["the input's sample rate is unknown, so it is not resampled: give the input rate"]
+        return [f"the input's sample rate is unknown, so it is not resampled: {_GIVE_RATE}"]
     if rate and not request.output_rate:
         try:
             request.radio.checked_rate(rate)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .. import engine
-from .._kernels import NON_FINITE, Smoother, Stream
+from .._kernels import NON_FINITE, OWN_WINDOW, Smoother, Stream
 from .._streams import Chain
 from .._watch import Holdback
 from ..conditioning import conditioning_stream
@@ -84,7 +84,9 @@ class Stages:
         """What the stages have to say after a call, beyond the plan's own lines."""
         notes = [_NOT_FINITE] * bool(faults & NON_FINITE)
         if self._reporter and self._smoother:
-            notes += self._reporter.after(self._smoother, faults & ~NON_FINITE)
+            if faults & NON_FINITE:  # the prefix that it spoils looks windowed
+                faults &= ~(NON_FINITE | OWN_WINDOW)
+            notes += self._reporter.after(self._smoother, faults)
             notes += self._reporter.at_end(self._smoother) if final else []
         choice = self.plan.choice
         fitted = choice.measured and not choice.own_level
