@@ -92,6 +92,12 @@ def test_text(header, line, charset, numbers):
         assert_holds_the_samples("a.csv")
 
 
+@pytest.mark.parametrize("header", ["Q,I", "# Imag, Real"])
+def test_a_header_may_put_q_first(header):
+    np.savetxt("a.csv", PAIRS[:, ::-1], delimiter=",", header=header, comments="")
+    assert_holds_the_samples("a.csv")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("1,2\n3,x\n", "line 2 reads '3,x'"), ("0,1,2\n" * 2000, "two columns"), ("", "empty")],

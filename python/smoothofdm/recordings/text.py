@@ -25,6 +25,7 @@ def _pair(marks: str, separators: str) -> re.Pattern[str]:
 
 
 _WITH_POINTS, _WITH_COMMAS = _pair(".", ",;"), _pair(",", ";")
+_Q_FIRST = re.compile(r"\W*(q|im|imag\w*|quad\w*)\W+(i|re|real|in.?phase)\W*", re.IGNORECASE)
 _COMMENT = "#", "%", "//"
 
 
@@ -37,7 +38,7 @@ def is_text(path: Path) -> bool:
 
 
 def open_text(path: Path) -> Recording:
-    """Commas, semicolons, tabs or spaces separate the columns. A header is skipped."""
+    """Commas, semicolons, tabs or spaces separate the columns. A header may name Q first."""
     stored_size(path)
     with path.open("rb") as file:
         charset = charset_of(file.read(64))
@@ -46,18 +47,20 @@ def open_text(path: Path) -> Recording:
 
 
 def _pairs(file: IO[str]) -> Iterator[Array]:
-    number, begun = 0, False
+    number, begun, order = 0, False, 1
     for lines in _lines(file):
         rows = []
         for line in map(str.strip, lines):
             number += 1
             if pair := _two_numbers(line):
-                rows.append(pair)
+                rows.append(pair[::order])
                 begun = True
             elif not line.strip(",; \t") or (begun and line.startswith(_COMMENT)):
                 continue
             elif begun:
                 raise ValueError(f"line {number} reads {line[:60]!r}: give two numbers, I and Q")
+            elif _Q_FIRST.fullmatch(line):
+                order = -1
             elif number > MAX_HEADER_LINES:
                 break
         if not begun and number > MAX_HEADER_LINES:
@@ -65,8 +68,8 @@ def _pairs(file: IO[str]) -> Iterator[Array]:
         yield np.array(rows, float).reshape(-1, 2)
     if not begun:
         raise ValueError(
-            "it opens with no line of two numbers: give I and Q in two columns or, if it holds "
-            "bare samples, their --format"
+            "it opens with no line of just two numbers: give I and Q in two columns or, if it "
+            "holds bare samples, their --format"
         )
 
 
