@@ -1,9 +1,12 @@
 """What calibrate learns is judged on other data, after the amplifier, at three times the rate."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 import reference
 from gnuradio import smoothofdm as so
+from gnuradio.smoothofdm.calibration.level import next_move_db
 from reference_calibration import between_echoes, rapp
 from scipy import signal
 from support import qam
@@ -54,6 +57,7 @@ def test_an_amplifier_with_memory_is_undone_through_a_poor_receiver():
     assert report.carrier_before.db == pytest.approx(38, abs=1) and report.carrier_after.db > 60
     shares = [step.share for step in steps]
     assert shares == sorted(shares) and steps[-1].best.report.after.db > 55
+    assert "not finished" in str(steps[-1].best.report) and "not finished" not in str(report)
 
 
 def test_eight_bits_do_not_make_it_back_off_in_vain():
@@ -74,6 +78,37 @@ def test_an_overdriven_amplifier_gets_a_lower_level_and_a_wide_signal_its_advice
     assert 41 < leakage < 45 and power_db > -10.5
     before_db = on_the_air(loop, None, 0, WIDE, 130)[0]
     assert calibration.report.power_change_db == pytest.approx(power_db - before_db, abs=1)
+
+
+class Enough(Exception):
+    """Ends a run."""
+
+
+def test_a_fixed_gain_is_known_where_the_amplifier_hides_the_first_change_of_level():
+    def stop(progress):
+        if progress.best and (change_db := progress.best.report.power_change_db):
+            raise Enough(change_db, progress.best)
+
+    def loop(samples):
+        return np.tile(rapp(30 * samples, p=10), 2)
+
+    with pytest.raises(Enough) as stopped:
+        so.calibrate(loop, OFDM, progress=stop)
+    change_db, best = stopped.value.args
+    x = so.modulate(qam(OFDM, 30), OFDM, so.Optimal(32))
+    before, after = (np.var(loop(so.condition(x, OFDM, calibration=one))) for one in (None, best))
+    assert change_db == pytest.approx(10 * np.log10(after / before), abs=0.2)
+
+
+def test_a_level_that_full_scale_pushes_back_is_not_raised_again():
+    def trial(level_db):
+        figures = {"target": 1e-5, "floor": 1e-9, "regrowth": 1e-6, "evm": 1e-6, "evm_room": 1e-4}
+        reading = Mock(leak=1e-6, doubt=0)
+        return Mock(level_db=level_db, spare_db=1, reading=reading, unseen=0, **figures)
+
+    first, second = trial(-9), trial(-9.1)
+    first.has_the_bits = second.has_the_bits = True
+    assert next_move_db([first]) > 0 == next_move_db([first, second])
 
 
 def test_a_linear_transmitter_loses_only_its_image_and_its_carrier():

@@ -38,7 +38,7 @@ def test_an_aligned_pair_keeps_its_gain_and_timing(model):
 
 
 def test_what_is_learnt_against_the_model_holds_on_the_amplifier(model):
-    calibration = so.calibrate(model, OFDM, stopband=64, target_db=58)
+    calibration = so.calibrate(model, OFDM, stopband=64)
     alone, calibrated = (
         amplifier(so.condition(SIGNAL, OFDM, stopband=64, calibration=one))
         for one in (None, calibration)
@@ -47,7 +47,7 @@ def test_what_is_learnt_against_the_model_holds_on_the_amplifier(model):
     assert reference.leakage_db(calibrated, 512, 64) > 15 + reference.leakage_db(alone, 512, 64)
 
 
-@pytest.mark.parametrize("count", [60_000, 15_000])
+@pytest.mark.parametrize("count", [27_000, 15_000])
 def test_a_recording_through_another_radio_gives_the_transmitter_alone(count):
     loop = so.analysis.Loopback(0, between_echoes)
     received = loop.receive(loop.air(KNOWN), count)

@@ -31,6 +31,7 @@ _MOST_RETREATS, _MOST_ROUNDS = 6, 6
 _BUDGET, _TRIAL_COST = 360, 12  # of computing, in the time that a captured period takes
 _USUAL_TRIALS = 8
 _NEAR_THE_KNEE = 0.7
+_SAME_POWER_DB = 0.5
 _WORTH_A_ROUND = 0.08  # of the cost
 # The doubt that is accepted, over the leak, and the most periods that are spent on it.
 _ROUGHLY, _CLOSELY = (0.5, 8), (0.1, 24)
@@ -95,7 +96,7 @@ def calibrate(
     best = learner.run(start)
     for warning in warnings_of(best, learner.model):
         warnings.warn(warning, stacklevel=2)
-    return learner.result(best)
+    return learner.result(best, finished=True)
 
 
 class _Learner:
@@ -114,7 +115,7 @@ class _Learner:
         self._asked, self._period = asked, period
         self._target, self._progress = 10 ** (-target_db / 10), progress
         self._trials = self._periods = 0
-        self._fixed_gain = True
+        self._powers: list[float] = []
         self._response: Array = np.ones(PERIOD)
         self._text = "listening"
         self._best: Calibration | None = None
@@ -135,14 +136,19 @@ class _Learner:
                 return best
             trial = self._moved(best, 10 ** (move_db / 20))
 
-    def result(self, trial: Trial) -> Calibration:
+    def result(self, trial: Trial, finished: bool = False) -> Calibration:
         """A trial's calibration, with its level and its report."""
-        report = report_of(self._before, trial, self._fixed_gain, self.model)
+        report = report_of(self._before, trial, self._fixed_gain, self.model, finished)
         return replace(trial.calibration, backoff_db=trial.choice.backoff_db, report=report)
 
     @property
     def _spent(self) -> bool:
         return self._periods + _TRIAL_COST * self._trials > _BUDGET
+
+    @property
+    def _fixed_gain(self) -> bool:
+        """A receiver that levels its captures gives each the same power, whatever was sent."""
+        return bool(np.ptp(decibels(self._powers)) > _SAME_POWER_DB)
 
     def _below_saturation(self, trial: Trial) -> Trial:
         """No predistorter can ask an amplifier for more than it has."""
@@ -162,7 +168,7 @@ class _Learner:
         sent = rounded(noisy, self._asked.converter)
         reading = Reading(sent, self._asked.design.band, signal)
         reading.capture(self._capture)
-        self._fixed_gain = abs(decibels(reading.power / trial.reading.power)) > 0.5
+        self._powers.append(reading.power)
         return response(reading.mean, fft.fft(sent))
 
     def _settled(self, best: Trial, first: bool) -> Trial:
@@ -199,6 +205,7 @@ class _Learner:
         trial = Trial.of(calibration, self._asked, self._period, self._target, self._response)
         self._refined(trial, _ROUGHLY)
         self._trials += 1
+        self._powers.append(trial.reading.power)
         self._text = f"round {self._trials}, leakage {trial.leakage}"
         return trial
 

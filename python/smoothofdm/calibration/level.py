@@ -41,6 +41,8 @@ def next_move_db(trials: Sequence[Trial]) -> float:
     met = meets_leakage(best) and meets_evm(best)
     if met and _excess_db(best) > _AIM_DB - _ENOUGH_DB:
         return 0
+    if met and trials[-1] is not best and trials[-1].level_db <= best.level_db:
+        return 0  # it was raised, and full scale pushed it back
     if best.leakage.at_least and not meets_leakage(best) and meets_evm(best):
         return 0
     others = sorted(set(trials) - {best}, key=lambda one: abs(one.level_db - best.level_db))

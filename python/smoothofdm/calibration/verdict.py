@@ -15,17 +15,23 @@ _MIXERS = (
     "the image and the carrier were left, as they cannot be told from the receiver's: tune that "
     "1 % of the sample rate aside"
 )
+_UNFINISHED = "the learning had not finished: calibrate again, for a better result"
 _SMALL = 0.3  # of the level: amplitudes that an amplifier does not compress
 
 
-def report_of(before: Trial, after: Trial, fixed_gain: bool, model: Amplifier | None) -> Report:
-    """Without a ``fixed_gain``, the receiver levels its captures, so their scale says nothing."""
+def report_of(
+    before: Trial, after: Trial, fixed_gain: bool, model: Amplifier | None, finished: bool
+) -> Report:
+    """Without a ``fixed_gain``, the receiver levels its captures, so their scale says nothing.
+
+    What limits the result is not known until the run has ``finished``.
+    """
     if fixed_gain:
         powers = [trial.reading.power for trial in (before, after)]
     else:
         powers = [_power_by_small_signals(trial, _SMALL * after.limit) for trial in (before, after)]
     old, new = before.reading, after.reading
-    notes = (*warnings_of(after, model), *_limits(after, model))
+    notes = (*warnings_of(after, model), *_limits(after, model)) if finished else (_UNFINISHED,)
     change_db = float(decibels(powers[1] / powers[0]))
     if not new.tells_mixers_apart or (model and not model.mixer):
         return Report(before.leakage, after.leakage, change_db, notes=(*notes, _MIXERS))
@@ -78,8 +84,8 @@ def _limits(trial: Trial, model: Amplifier | None) -> list[str]:
         )
     if reading.leakage.db > trial.leakage.db + _NOTABLE_DB and not trial.leakage.at_least:
         found.append(
-            f"the captures show {reading.leakage}: the rest of the leakage lies beyond their "
-            "band, and was computed"
+            f"the {'model shows' if model else 'captures show'} {reading.leakage}: the rest of the "
+            "leakage lies beyond the band that was received, and was computed"
         )
     if not meets_evm(trial):
         evm_db = decibels(10 ** (trial.choice.evm_db / 10) + trial.evm)
