@@ -58,7 +58,9 @@ def sweep(results: Sequence[Result], title: str) -> Any:
         own = sorted((one for one in results if one.entry is entry), key=lambda one: one.power_db)
         points = np.array([(one.power_db - top, one.leakage.db) for one in own])
         limited, style = [one.leakage.at_least for one in own], {"lw": 1, **_STYLES[entry.name]}
-        axes.plot(*points.T, marker="o", ms=3, label=entry.label, **style)
+        # With few bits that costs leakage, which the others' lower gain does not.
+        label = entry.label + ", samples turned down" * (entry.name == CALIBRATED)
+        axes.plot(*points.T, marker="o", ms=3, label=label, **style)
         axes.plot(*points[limited].T, "^", mfc="white", color=style["color"])
     if any(result.leakage.at_least for result in results):
         axes.plot([], [], "^", mfc="white", color="0.3", label="At least this")
