@@ -28,7 +28,7 @@ public:
             for (size_t tap = 0; tap < TAPS; tap++) {
                 const double t = M_PI * (tap + 1. - TAPS / 2 - double(phase) / PHASES);
                 const double window = std::pow(std::cos(t / TAPS), 4);
-                d_taps[phase][tap] = t ? window * std::sin(t) / t : 1;
+                std::fill_n(&d_taps[phase][2 * tap], 2, t ? window * std::sin(t) / t : 1);
             }
     }
 
@@ -60,9 +60,13 @@ public:
         for (; count < n && d_place + TAPS < d_line.size(); count++) {
             const size_t whole = d_place;
             const auto& taps = d_taps[size_t((d_place - whole) * PHASES + 0.5)];
-            Sample y = 0;
-            for (size_t tap = 0; tap < TAPS; tap++)
-                y += taps[tap] * d_line[whole + tap];
+            const float* parts = reinterpret_cast<const float*>(&d_line[whole]);
+            float sums[4] = {}; // of two samples at a time, which vectorises
+#pragma GCC unroll 6
+            for (size_t first = 0; first < 2 * TAPS; first += 4)
+                for (size_t part = 0; part < 4; part++)
+                    sums[part] += taps[first + part] * parts[first + part];
+            Sample y(sums[0] + sums[2], sums[1] + sums[3]);
             y *= gain * Sample(d_mixer *= turn);
             const uint64_t bits = d_random();
             y += noise * Sample(int16_t(bits), int16_t(bits >> 16));
@@ -98,7 +102,7 @@ public:
 private:
     static constexpr size_t TAPS = 12, PHASES = 4096;
 
-    std::array<std::array<float, TAPS>, PHASES + 1> d_taps;
+    std::array<std::array<float, 2 * TAPS>, PHASES + 1> d_taps; // for I and Q
     std::mutex d_mutex;
     std::vector<Sample> d_line;
     bool d_listening = false;

@@ -295,8 +295,8 @@ private:
         return true;
     }
 
-    // Runs at 4 MS/s whatever the rate, which keeps the files small. Past full scale both
-    // converters wrap round.
+    // Runs at 4 MS/s whatever the rate, which keeps the files small. A cable costs more
+    // to compute, and runs at half of that. Past full scale both converters wrap round.
     void convert(float* parts, size_t n, bool sends) const
     {
         const bool pluto = option("driver") == "plutosdr";
@@ -308,7 +308,7 @@ private:
             else
                 *x = int8_t(sends ? long(*x * 127.0) : std::lround(*x * 127)) / 127.f;
         }
-        std::this_thread::sleep_for(std::chrono::nanoseconds(250 * n));
+        std::this_thread::sleep_for(std::chrono::nanoseconds((d_cabled ? 500 : 250) * n));
     }
 
     string key(int way, const string& name) const

@@ -7,10 +7,13 @@ import pytest
 import reference
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm.cli import main
+from gnuradio.smoothofdm.cli.bench import entries
 from gnuradio.smoothofdm.cli.cable import EXAMPLES
 from gnuradio.smoothofdm.hardware import RadioLoop
 from reference_calibration import between_echoes
 from support import qam
+
+FEW = ("plain", "raised-cosine", "optimal", "conditioned", "calibrated")
 
 
 @pytest.fixture
@@ -30,13 +33,13 @@ def test_a_calibration_from_the_probe_and_its_recording_holds_on_the_air(command
     command("calibrate --probe a.cf32")
     loop.receive(loop.air(np.fromfile("a.cf32", np.complex64)), 70_000).tofile("b.cf32")
     said = command("calibrate --sent a.cf32 --received b.cf32 radio.json")
-    assert "Predicted by that model" in said.out and not said.err
+    assert "Predicted by that model" in said.out and "captures" not in said.out and not said.err
     samples = so.modulate(qam(EXAMPLES, 60), EXAMPLES, so.Optimal(32))
     air = loop.air(so.condition(samples, EXAMPLES, calibration="radio.json"))
     assert reference.leakage_db(air, 1536, 80) > 57 and np.var(air) > 10**-1.16
 
 
-def test_a_run_that_is_cut_short_is_kept_beside_a_whole_one(command, tmp_path, monkeypatch):
+def test_a_run_that_is_cut_short_is_kept_and_serves_a_sweep(command, tmp_path, monkeypatch):
     (tmp_path / "radio.json").write_text("{}")
     captures, call = iter(range(3)), RadioLoop.__call__
 
@@ -45,25 +48,30 @@ def test_a_run_that_is_cut_short_is_kept_beside_a_whole_one(command, tmp_path, m
             raise KeyboardInterrupt
         return call(loop, samples)
 
-    monkeypatch.setattr(RadioLoop, "__call__", interrupted)
-    said = command("calibrate --radio virtual radio.json", 130).out
-    assert said.startswith("Simulated") and "cut short" in said
-    kept = so.Calibration.load("radio.partial.json")
-    assert kept.simulated and kept.report.after.db > 50
-    assert (tmp_path / "radio.json").read_text() == "{}"
+    monkeypatch.setattr("gnuradio.smoothofdm.hardware.loop._TRIES", (3,))
     monkeypatch.setattr("gnuradio.smoothofdm.hardware.loop.DriverProcess", pytest.fail)
+    with monkeypatch.context() as patch:
+        patch.setattr(RadioLoop, "__call__", interrupted)
+        said = command("calibrate --radio virtual --gain 68 radio.json", 130).out
+    assert said.startswith("Simulated") and "cut short" in said and "missed" not in said
+    kept = so.Calibration.load("radio.partial.json")
+    assert kept.simulated and kept.report.after.db > 50 and "not finished" in str(kept.report)
+    assert (tmp_path / "radio.json").read_text() == "{}"
     refusal = command("bench --radio usrp --freq 1G --calibration radio.partial.json out", 2)
     assert "simulated" in refusal.err
 
-
-def test_a_sweep_shows_the_schemes_part_as_the_power_falls(command, tmp_path, monkeypatch):
-    session = "gnuradio.smoothofdm.cli.bench.session"
-    for name, value in (("_SWEEP_DB", [16]), ("LOWER_LEVELS_DB", (4,)), ("_CLEANEST_DB", 55)):
-        monkeypatch.setattr(f"{session}.{name}", value)
+    # The drivers' tests send every scheme.
+    for name, value in (
+        ("entries", lambda *given: [one for one in entries(*given) if one.name in FEW]),
+        ("session._SWEEP_DB", [16]),
+        ("session.LOWER_LEVELS_DB", (4,)),
+        ("session._CLEANEST_DB", 50),
+        ("session._CLEANEST_IN_A_SWEEP_DB", 50),
+        ("folder._DOTS_AN_INCH", 40),
+    ):
+        monkeypatch.setattr(f"gnuradio.smoothofdm.cli.bench.{name}", value)
     monkeypatch.setattr("gnuradio.smoothofdm.hardware.loop._TRIES", (2,))
-    monkeypatch.setattr(f"{session}._CLEANEST_IN_A_SWEEP_DB", 50)
-    command("calibrate --radio virtual --gain 68 radio.json")
-    said = command("bench --radio virtual --gain 68 --calibration radio.json --sweep out")
+    said = command("bench --radio virtual --gain 68 --calibration radio.partial.json --sweep out")
     assert said.out.startswith("Simulated") and "all simulated" in said.out and not said.err
     table = json.loads((tmp_path / "out/bench.json").read_text())
     *rows, turned_down = table["sweep"]
@@ -78,8 +86,8 @@ def test_a_sweep_shows_the_schemes_part_as_the_power_falls(command, tmp_path, mo
     assert (tmp_path / "out/sweep.png").read_bytes().startswith(b"\x89PNG")
 
     # Its own files may be replaced, and no others.
-    (tmp_path / "out/nc.sigmf-data").write_bytes(b"someone's")
-    assert "nc.sigmf-data was not made by bench" in command("bench --radio virtual out", 2).err
+    (tmp_path / "out/plain.sigmf-data").write_bytes(b"someone's")
+    assert "plain.sigmf-data was not made by bench" in command("bench --radio virtual out", 2).err
 
 
 @pytest.mark.parametrize(
