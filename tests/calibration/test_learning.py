@@ -84,7 +84,7 @@ class Enough(Exception):
     """Ends a run."""
 
 
-def test_a_fixed_gain_is_known_where_the_amplifier_hides_the_first_change_of_level():
+def test_an_amplifier_far_into_saturation_is_left_at_once_and_the_lost_power_is_told():
     def stop(progress):
         if progress.best and (change_db := progress.best.report.power_change_db):
             raise Enough(change_db, progress.best)
@@ -98,6 +98,7 @@ def test_a_fixed_gain_is_known_where_the_amplifier_hides_the_first_change_of_lev
     x = so.modulate(qam(OFDM, 30), OFDM, so.Optimal(32))
     before, after = (np.var(loop(so.condition(x, OFDM, calibration=one))) for one in (None, best))
     assert change_db == pytest.approx(10 * np.log10(after / before), abs=0.2)
+    assert best.level < 2 / 30
 
 
 def test_a_level_that_full_scale_pushes_back_is_not_raised_again():

@@ -39,6 +39,7 @@ class Curve:
         """Of the amplitudes that were sent, for a predistorter's input. 1 if none saturates."""
         heights = np.linspace(0, self._top, 256)
         output = heights * abs(self._gain(heights))
-        if output[-1] - output[-33] > _FLAT * (heights[-1] - heights[-33]):
+        # Far into saturation the fit ripples, so its last eighth alone may seem to rise.
+        if all(output[-1] - output[n] > _FLAT * (heights[-1] - heights[n]) for n in (-33, -129)):
             return 1
         return float(heights[np.argmax(output >= _KNEE * output.max())] / self._top)

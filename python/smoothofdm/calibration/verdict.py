@@ -102,7 +102,7 @@ def _why_it_missed(trial: Trial) -> str:
     if trial.leakage.at_least:
         return "lies under the receiver's noise: give it a stronger signal, to see and learn more"
     if trial.floor < trial.regrowth:
-        return "was missed, and more back-off would not pay"
+        return "was missed: no level that was tried traded power for leakage better"
     if 10 ** (-trial.choice.leakage_db / 10) > trial.floor / 3:
         return f"is beyond what {trial.choice.bits} bits can give at this EVM"
     return f"was missed, as the signal's own leakage is {-decibels(trial.floor):.1f} dB"
