@@ -6,7 +6,7 @@ Given two files of cf32, an amplifier's input and its output, it judges a model 
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -128,19 +128,42 @@ def figure(what: str) -> tuple[Any, Any]:
     return canvas, axes
 
 
-def judge(sent: Array, received: Array, ridge: float) -> Amplify:
-    """A model of another kind than the product's: gains that are piecewise linear."""
-    pairs = (0, 0), (1, 1), (-1, -1), (2, 2), (4, 4), (0, 1), (0, -1), (0, 3)
+def piecewise_linear(heights: Array) -> Array:
+    return (1 - abs(8 * heights - np.arange(9)[:, None])).clip(0)
+
+
+def powers(heights: Array) -> Array:
+    return heights ** np.arange(1, 7)[:, None]
+
+
+# Each is a basis for the gains, and pairs of delays: the sample's and the envelope's.
+JUDGES = {
+    "Piecewise linear": (
+        piecewise_linear,
+        [(0, 0), (1, 1), (-1, -1), (2, 2), (4, 4), (0, 1), (0, -1), (0, 3)],
+    ),
+    "Memory polynomial": (powers, [(delay, delay) for delay in range(-2, 5)]),
+    "Generalised": (powers, [(delay, delay + lag) for delay in range(-1, 3) for lag in (-2, 0, 2)]),
+}
+RIDGES = 1e-3, 1e-4, 1e-5, 1e-6, 1e-8
+
+
+def judges(sent: Array, received: Array, name: str) -> Iterator[Amplify]:
+    """For each ridge, a model with a long filter, shrunk toward a plain gain."""
+    basis, pairs = JUDGES[name]
 
     def terms(x: Array) -> Array:
-        hats = (1 - abs(8 * abs(x) / abs(sent).max() - np.arange(9)[:, None])).clip(0)
-        curved = [np.roll(x, delay) * np.roll(hats, lag, 1) for delay, lag in pairs]
+        gains = basis(abs(x) / abs(sent).max())
+        curved = [np.roll(x, delay) * np.roll(gains, lag, 1) for delay, lag in pairs]
         return np.vstack([*curved, *(np.roll(x, delay) for delay in range(-40, 41))])
 
+    def output(weights: Array, x: Array) -> Array:
+        return gain * x + weights @ terms(x)
+
     gain, rows = np.vdot(sent, received) / np.vdot(sent, sent), terms(sent)[:, 40:-40]
-    gram, rest = rows.conj() @ rows.T, (received - gain * sent)[40:-40]
-    weights = np.linalg.solve(gram + ridge * np.diag(gram.diagonal() + 1e-9), rows.conj() @ rest)
-    return lambda x: gain * x + weights @ terms(x)
+    gram, rest = rows.conj() @ rows.T, rows.conj() @ (received - gain * sent)[40:-40]
+    for ridge in RIDGES:
+        yield partial(output, np.linalg.solve(gram + ridge * np.diag(gram.diagonal() + 1e-9), rest))
 
 
 def from_recordings(sent: Array, received: Array) -> None:
@@ -159,15 +182,16 @@ def from_recordings(sent: Array, received: Array) -> None:
     def scaled(amplify: Amplify, gain_db: float) -> Array:
         return amplify(alone * 10 ** (gain_db / 20))
 
-    names = "The judge's ridge", "Power, over the recording's", "Conditioned", "Calibrated"
-    print_header("Leakage in dB, by the judge", *names)
-    for ridge in (1e-3, 1e-4, 1e-6):
-        amplify = judge(sent[split:].astype(complex), received[split:], ridge)
-        air = amplify(both)
-        airs = at_power(partial(scaled, amplify), power_db(air)), air
-        leakages = (reference.leakage_db(one, 512, edge) for one in airs)
-        figures = power_db(air) - power_db(received), *leakages
-        print_row(f"{ridge:g}", *(f"{figure:.1f}" for figure in figures))
+    names = "Judge", "Ridge", "Power, over the recording's", "Conditioned", "Calibrated"
+    print_header("Leakage in dB, by each judge", *names)
+    for name in JUDGES:
+        fitted = judges(sent[split:].astype(complex), received[split:], name)
+        for ridge, amplify in zip(RIDGES, fitted, strict=True):
+            air = amplify(both)
+            airs = at_power(partial(scaled, amplify), power_db(air)), air
+            leakages = (reference.leakage_db(one, 512, edge) for one in airs)
+            figures = power_db(air) - power_db(received), *leakages
+            print_row(name, f"{ridge:g}", *(f"{figure:.1f}" for figure in figures))
 
 
 if __name__ == "__main__":
