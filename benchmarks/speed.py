@@ -27,9 +27,9 @@ def design() -> None:
         ("dvbt2-32k", so.Numerology.preset("dvbt2-32k")),
         ("32768 + 2048", long_prefix),
     ):
-        start = time.perf_counter()
+        start = time.process_time()
         so.smoother(system, so.Optimal())
-        seconds, peak = time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1024
+        seconds, peak = time.process_time() - start, resource.getrusage(0).ru_maxrss / 1024
         length = so.Optimal().samples(system)
         print_row(name, len(system.carriers), length, f"{seconds:.2f}", f"{peak:.0f} MB")
 
