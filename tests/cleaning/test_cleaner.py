@@ -115,6 +115,24 @@ def test_a_signal_that_changes_is_never_cut_and_is_cleaned_again(later, log):
     assert "has left its carriers" in log()[0]
 
 
+@pytest.mark.parametrize("packets", [False, True])
+def test_a_cell_that_widens_beyond_its_preset_loses_no_carrier(packets, log):
+    wider = so.Numerology(512, LTE.cp_len, np.r_[-226:0, 1:227])
+    symbols = qam(wider, 28)
+    samples = np.r_[plain(qam(LTE, 147), LTE) * 1.25, plain(symbols, wider), np.zeros(3840, "c8")]
+    tags = length_tags([7680] * 13) if packets else ()
+    block = so.cleaner("pluto", 7.68e6, 10e6)
+    with flowing(samples, block, tags) as (valve, sink):
+        valve.allowed = 80_000  # in the packet that holds the change
+        wait_until(lambda: block.nitems_read(0) == valve.allowed)
+    head = tags_of(sink, "packet_len")[0][2] - 10_000 if packets else 0
+    received = resampled_back(samples_of(sink)[head:], 7.68e6, 10e6)[80_640:]
+    # The second symbol, by magnitudes, since a head need not be a whole number of samples.
+    gains = abs(np.fft.fft(received[584:][:512])[wider.bins()] / symbols[1]) ** 2
+    assert abs(decibels(gains[[0, 1, -2, -1]].mean() / gains.mean())) < 0.3
+    assert "has left its carriers" in log()[0]
+
+
 def test_a_signal_after_a_long_silence_is_cleaned_from_its_start(log):
     samples = np.r_[np.zeros(20_000, "c8"), plain(qam(LTE, 140), LTE)]
     with flowing(samples, so.cleaner("pluto", 7.68e6, 10e6)) as (valve, sink):

@@ -126,6 +126,8 @@ class cleaner(StreamBlock, gr.basic_block):
             self._follower.look(samples)
 
     def on_key(self, key: str, packet: Array) -> bool:
+        if self._follower:
+            self._follower.expect_packets()
         # A burst gains samples, which a signal that is only cut into packets must not.
         signal = self._follower.plan.signal if self._follower else None
         numerology = signal.numerology if signal and not signal.is_continuous else None

@@ -20,8 +20,9 @@ from .stages import Stages
 from .survey import EXCERPT_LEN, LONGEST_EXCERPT, Signal, pieces, survey
 from .watch import watch_for
 
-# Nothing can change within a burst, so the resampler is always ready for carriers that fill so
-# much of the band. Those a little beyond it lose next to nothing.
+# Nothing can change within a packet, so the resampler is ready for carriers that fill so much of
+# the band. Those a little beyond it lose next to nothing. That can double its filter, which a
+# standard's stream is spared: its carriers are known, and the watch can step in at any sample.
 _KEPT_SHARE = 0.8
 
 _LEAD_IN = 512  # samples of a silent opening, kept for the first symbol to rise from
@@ -46,7 +47,8 @@ class Follower:
     def __init__(self, plan: Plan, live: bool) -> None:
         self.request = plan.request
         self._live = live
-        self._stages, self._watch = _running(plan)
+        self._packets = False
+        self._stages, self._watch = self._running(plan)
         self._plain = plan.signal.numerology is None  # it waits for a design
         self._explained = self._plain and bool(plan.signal.power)  # why it is no OFDM
         self._heard = not self._plain or self._explained
@@ -80,6 +82,10 @@ class Follower:
         self.plan.calibrated(request.calibration)
         self.request = request
 
+    def expect_packets(self) -> None:
+        """From now on, changes may have to wait for the end of a packet."""
+        self._packets = True
+
     def look(self, samples: Array) -> None:
         """Watch the next samples, and gather them if the signal must be identified again."""
         self._seen += len(samples)
@@ -99,6 +105,8 @@ class Follower:
             self._stages.fall_back()
         if self._designed:
             self._adopt(*self._designed.popleft())
+        if self._packets and not self._plain:
+            self._stages.keep(_KEPT_SHARE)
         if self.request.calibration is not self.plan.request.calibration:
             self._calibrate(self.request.calibration)
 
@@ -163,7 +171,7 @@ class Follower:
                 known_rate = old.input_rate if old.signal.numerology else None
                 if signal.numerology and not self._live:
                     signal = replace(signal, numerology=at_rate(signal.numerology, old.input_rate))
-                self._designed.append(_running(make_plan(request, signal, known_rate)))
+                self._designed.append(self._running(make_plan(request, signal, known_rate)))
                 return
             if self._plain and not self._explained:
                 self._explained = True
@@ -199,10 +207,11 @@ class Follower:
         self._pause = min(2 * self._pause, _PAUSES_SECONDS[1])
         self._busy = False
 
-
-def _running(plan: Plan) -> tuple[Stages, CarrierWatch | None]:
-    watch = watch_for(plan.numerology, plan.signal.excerpt) if plan.numerology else None
-    return Stages(plan, _KEPT_SHARE), watch
+    def _running(self, plan: Plan) -> tuple[Stages, CarrierWatch | None]:
+        signal = plan.signal
+        watch = watch_for(plan.numerology, signal.excerpt) if plan.numerology else None
+        spared = signal.preset and signal.is_continuous and not self._packets
+        return Stages(plan, 0 if spared else _KEPT_SHARE), watch
 
 
 def _introduction(plan: Plan) -> list[Note]:

@@ -37,6 +37,7 @@ class Stages:
         if joins := plan.joins:
             self._smoother = engine.smoothing_stream(joins.numerology, joins.scheme)
             self._reporter = Reporter(joins.numerology)
+        self._least_share = least_share
         resampling = replace(plan.resampling, least_share=least_share)
         self._resampler = resampling.stream() if resampling.needed else None
         self.holdback = Holdback()
@@ -52,6 +53,12 @@ class Stages:
         """Whether a stage is being given another signal than it was designed for."""
         foreign = self._reporter is not None and self._reporter.outcome is Outcome.FOREIGN
         return foreign or (self.conditioner.choice.plain and not self._plain)
+
+    def keep(self, least_share: float) -> None:
+        """Widen the resampler to so much of the band, unless it keeps that already."""
+        if self._resampler and least_share > self._least_share:
+            self._least_share = least_share
+            self._resampler.change(replace(self.plan.resampling, least_share=least_share).stream())
 
     def fall_back(self) -> None:
         """Only resample, keeping the whole band, and round plainly."""
