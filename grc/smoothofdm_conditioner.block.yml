@@ -12,8 +12,8 @@ parameters:
     label: Radio
     dtype: raw
     default: None
-    options: [None, "'hackrf'", "'usrp'", "'pluto'", "'bladerf'", "'lime'"]
-    option_labels: [Other (give its bits), HackRF, USRP, PlutoSDR, bladeRF, LimeSDR]
+    options: [None, "'hackrf'", "'usrp'", "'pluto'", "'bladerf'", "'lime'", "'usrp-sc8'", "'lime-cs12'"]
+    option_labels: [Other (give its bits), HackRF, USRP, PlutoSDR, bladeRF, LimeSDR, USRP (sc8), LimeSDR (CS12)]
     hide: ${ 'none' if radio else 'part' }
 -   id: bits
     label: Bits (0 = ideal)
