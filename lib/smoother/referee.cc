@@ -20,6 +20,10 @@ constexpr size_t fewest_joins = 12, most_spans = 64;
 constexpr double worthwhile_db = 3, close_call_db = worthwhile_db / 2;
 constexpr double no_worse_db = -0.1, worse_db = -0.4;
 
+// A scheme that gains less on plain OFDM may lose by chance, or where noise hides a
+// filter.
+constexpr double weak_db = 2;
+
 // A strange join adds 1 to the suspicion and a familiar one takes 2 away, so it grows
 // only if two in three are strange.
 constexpr int most_suspicion = 12;
@@ -37,6 +41,7 @@ void Referee::Evidence::add(const Join& join, const std::optional<Reading>& read
 {
     spans++;
     seen[join.look]++;
+    rough += join.rough;
     broken += join.look == Join::unclear && !join.whole;
     if (join.look == Join::windowed)
         window = std::max(window, join.window);
@@ -186,13 +191,18 @@ Referee::Ruling Referee::conclude(Break cause)
     if (presumed_to_gain() && all.gain_db() + all.doubt_db() / 2 > 0)
         return cause == out_of_time ? trust() : keep;
     d_reason = no_gain;
-    return all.gain_db() >= close_call_db ? keep : restore;
+    const double enough = std::max(close_call_db, weak() ? all.doubt_db() : 0);
+    return all.gain_db() >= enough ? keep : restore;
 }
+
+bool Referee::weak() const { return d_gain_db < weak_db; }
 
 bool Referee::presumed_to_gain() const
 {
     const Evidence& all = d_evidence;
-    return d_gains && !d_on_appeal && 4 * (all.treated() + all.broken) <= all.plain();
+    if (d_gain_db < no_worse_db || (weak() && 2 * all.rough > all.plain()))
+        return false;
+    return !d_on_appeal && 4 * (all.treated() + all.broken) <= all.plain();
 }
 
 // In noise, a join that looks plain may have been filtered, and would then lose a little.
@@ -214,21 +224,21 @@ unsigned Referee::objection() const
     return d_state == on_trial || d_state == leaving ? unsigned(d_reason) : 0;
 }
 
-void Referee::change_scheme(bool gains)
+void Referee::change_scheme(float gain_db)
 {
     const bool trusted = d_state != on_trial && d_state != leaving && !d_treated;
     const bool rough = d_rough;
     *this = {};
     d_rough = rough;
-    d_gains = gains;
-    if (trusted && gains)
+    d_gain_db = gain_db;
+    if (trusted && !(gain_db < no_worse_db))
         enter(auditing);
 }
 
 void Referee::restart()
 {
     d_state = on_trial;
-    change_scheme(d_gains);
+    change_scheme(d_gain_db);
 }
 
 void Referee::enter(State state)

@@ -63,8 +63,8 @@ public:
     /// Why the signal is left alone, or 0 if it is trusted.
     unsigned objection() const;
 
-    /// Another scheme takes over. One that `gains` is known not to harm plain OFDM.
-    void change_scheme(bool gains);
+    /// Another scheme takes over. It gains so much on plain OFDM, or NaN if unknown.
+    void change_scheme(float gain_db);
 
     /// Forgets the signal.
     void restart();
@@ -82,7 +82,7 @@ private:
     /// The joins that have been seen and measured.
     struct Evidence {
         std::array<size_t, Join::looks> seen{};
-        size_t spans = 0, window = 0, readings = 0;
+        size_t spans = 0, window = 0, readings = 0, rough = 0;
         size_t broken = 0; ///< unclear symbols whose prefixes are not whole
         double before = 0, after = 0, ends = 0, middle = 0;
 
@@ -115,6 +115,7 @@ private:
     Ruling trial(const Join& join);
     Ruling audit();
     Ruling review();
+    bool weak() const;
     bool presumed_to_gain() const;
     bool promising() const;
     Outcome charge() const;
@@ -124,7 +125,7 @@ private:
 
     State d_state = on_trial;
     Evidence d_evidence;
-    bool d_gains = true;
+    float d_gain_db = 0;     ///< the scheme's, on plain OFDM
     bool d_adrift = false;   ///< something else came before this trial
     bool d_seamless = false; ///< the last join
 

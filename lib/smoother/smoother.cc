@@ -30,7 +30,7 @@ Smoother::Smoother(Layout layout,
       d_finder(d_layout, preamble_len), d_reader(d_layout), d_record(d_layout.fft_len()),
       d_preamble_len(preamble_len)
 {
-    d_referee.change_scheme(this->transition().gains);
+    d_referee.change_scheme(this->transition().gain_db);
 }
 
 Progress Smoother::work(const sample* in, size_t n_in, sample* out, size_t n_out)
@@ -334,7 +334,7 @@ void Smoother::on_change(const Transition& next)
 {
     conclude(Referee::silence);
     d_routine = 0;
-    d_referee.change_scheme(next.gains);
+    d_referee.change_scheme(next.gain_db);
 }
 
 void Smoother::smooth(const Span& span, const Join& join, const sample* x)

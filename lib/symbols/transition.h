@@ -4,6 +4,7 @@
 #include "symbols/layout.h"
 #include "symbols/piece_filter.h"
 
+#include <cmath>
 #include <map>
 
 namespace gr::smoothofdm
@@ -42,7 +43,7 @@ struct Transition {
     PieceFilter filter;
 
     StopBand stop_band;
-    bool gains = true; ///< on plain OFDM with independent data, or at least does not lose
+    float gain_db = NAN; ///< on plain OFDM with independent data, if that is known
 
     size_t rank() const { return analysis.rows(); }
     size_t width() const { return rank() ? analysis.cols() : fade.size(); }

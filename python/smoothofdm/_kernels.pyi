@@ -34,7 +34,7 @@ class Transition:
         weight: Sequence[complex] = (),
     ) -> Transition: ...
     def judged_by(
-        self, window: Sequence[float], weights: Sequence[float], gains: bool
+        self, window: Sequence[float], weights: Sequence[float], gain_db: float
     ) -> Transition: ...
 
 class Projection:

@@ -89,10 +89,10 @@ Transition low_rank(size_t lead,
 Transition judged_by(Transition transition,
                      std::vector<float> window,
                      std::vector<float> weights,
-                     bool gains)
+                     float gain_db)
 {
     transition.stop_band = {std::move(window), std::move(weights)};
-    transition.gains = gains;
+    transition.gain_db = gain_db;
     return transition;
 }
 
@@ -140,7 +140,7 @@ PYBIND11_MODULE(_kernels, m)
                     "feedback"_a,
                     "head"_a = py::none(),
                     "weight"_a = py::tuple())
-        .def("judged_by", &judged_by, "window"_a, "weights"_a, "gains"_a);
+        .def("judged_by", &judged_by, "window"_a, "weights"_a, "gain_db"_a);
 
     py::class_<Projection>(m, "Projection")
         .def(py::init(&projection), "bins"_a, "ending"_a, "opening"_a, "synthesis"_a);

@@ -15,8 +15,6 @@ from .pieces import filter_weight, preamble_len
 from .stop_band import bands_of, gap_to, meter, within
 from .stretch import shortest_stretch
 
-_NO_LOSS_DB = -0.1
-
 
 def design(numerology: Numerology, scheme: Scheme) -> Design:
     """A scheme's float64 design. The last few are remembered."""
@@ -96,8 +94,8 @@ def _gain_db(numerology: Numerology, scheme: Scheme) -> float:
 @lru_cache(maxsize=32)
 def _transition(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
     window, chosen = meter(bands_of(numerology, scheme), numerology)
-    loses = _gain_db(numerology, scheme) < _NO_LOSS_DB
-    return _mending(numerology, scheme).judged_by(window.tolist(), chosen.tolist(), not loses)
+    gain = _gain_db(numerology, scheme)
+    return _mending(numerology, scheme).judged_by(window.tolist(), chosen.tolist(), gain)
 
 
 def _mending(numerology: Numerology, scheme: Scheme) -> _kernels.Transition:
