@@ -62,6 +62,8 @@ Span Finder::at_opening(View& view)
 
 [[gnu::flatten]] Span Finder::behind_symbol(View& view)
 {
+    if (const Span span = rest_of_prefix(view); span.kind)
+        return span;
     if (view.x[0] == sample()) {
         if (const Span span = first_of<&Finder::empty_symbol, &Finder::zeros>(view);
             span.kind)
@@ -109,6 +111,21 @@ Span Finder::searching(View& view)
 }
 
 // The rules that need no search.
+
+// A filter may spoil the last samples of a symbol that has gone on to all but a longer
+// declared prefix. They are still its body.
+Span Finder::rest_of_prefix(View& view)
+{
+    if (!d_history.prolonged || d_history.windowed || levels().exact())
+        return {};
+    const size_t prefix = d_history.prefix,
+                 beyond = prefix - d_layout.nearest_prefix(prefix);
+    for (size_t rest = 1; rest <= few && rest < beyond; rest++) {
+        if (d_layout.declares(prefix + rest) && view.has(rest))
+            return {Span::continuation, rest};
+    }
+    return {};
+}
 
 Span Finder::empty_symbol(View& view)
 {
@@ -328,8 +345,11 @@ bool Finder::may_hide_symbols(const Interval& interval) const
                       (interval.touches && odd(d_found->span.prefix, d_found->span.fade));
     if (!d_history.locked())
         return length > d_layout.fft_len() && (hard || !near.exact());
-    return hard && (length > 2 * d_layout.longest_symbol() ||
-                    length == d_layout.fft_len() + d_layout.prefix());
+    // Rounding blurs the ends of a missed symbol, and with them its place in the pattern.
+    const bool one = near.exact() ? length == d_layout.fft_len() + d_layout.prefix()
+                                  : length > d_layout.fft_len() &&
+                                        length <= d_layout.longest_symbol() + few;
+    return hard && (one || length > 2 * d_layout.longest_symbol());
 }
 
 Finder::Interval Finder::interval_ahead(const View& view) const
@@ -406,6 +426,7 @@ void Finder::pass(const Span& span)
     } else if (span.kind == Span::foreign) {
         d_history.symbols = 0;
     }
+    d_history.prolonged = span.kind == Span::continuation;
     if (span.kind != Span::continuation)
         d_history.last = span.kind == Span::window ? Span::gap : span.kind;
     d_history.opening = false;

@@ -61,6 +61,7 @@ private:
     Span searching(View& view);
 
     // The rules that need no search.
+    Span rest_of_prefix(View& view);
     Span empty_symbol(View& view);
     Span zeros(View& view);
     Span repeated_symbol(View& view);

@@ -89,9 +89,12 @@ Join JoinReader::read(const Span& span,
     Join join = span.kind == Span::symbol ? examine(span, x, before, levels) : Join();
     if (span.kind == Span::window && before == Span::symbol) {
         join.late = to_grid(span.length);
+        d_early |= join.late > 0;
+        join.late = std::max(join.late, std::min(d_late, span.length));
     } else if (span.kind == Span::gap) {
         d_on_grid &= d_early; // the next packet may lie anywhere
     }
+    d_late = join.surely_late ? join.late : 0;
     d_position += span.length;
     return join;
 }
@@ -137,11 +140,12 @@ Join JoinReader::examine(const Span& span,
         const size_t doubtful =
             std::min(join.window + (exact ? join.window / 4 : few), span.prefix);
         const size_t late = to_grid(doubtful);
-        const bool sure = exact && join.look == Join::windowed &&
-                          sides.weight(join.window - 1) < most_last_weight;
-        join.late = std::max(late, sure ? 0 : sides.middle(doubtful));
-        join.on_grid = late && join.window;
-        d_early |= join.on_grid;
+        const bool falls = join.look == Join::windowed &&
+                           sides.weight(join.window - 1) < most_last_weight;
+        join.late = std::max(late, exact && falls ? 0 : sides.middle(doubtful));
+        const bool on_grid = late && join.window;
+        join.surely_late = on_grid || (levels.exact() && join.window && !falls);
+        d_early |= on_grid;
     }
     return join;
 }

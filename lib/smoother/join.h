@@ -25,7 +25,7 @@ struct Join {
     size_t window = 0;  ///< the samples that do not
     size_t late = 0; ///< how many of the span's samples may belong to the symbol before
     float ends = 0, middle = 0; ///< the mismatch in those parts of a plain one's prefix
-    bool on_grid = false;       ///< the start of the stream says that they do
+    bool surely_late = false;   ///< they do, by the stream's start or by their values
 };
 
 /// Looks at each join of a stream.
@@ -57,6 +57,7 @@ private:
 
     const Layout& d_layout;
     size_t d_position = 0;
+    size_t d_late = 0;     ///< how early the last symbol surely began, and so ends
     bool d_on_grid = true; ///< the symbols still lie where that start puts them
     bool d_early = false;  ///< a window has begun before its join there
 };

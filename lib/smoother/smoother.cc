@@ -228,7 +228,8 @@ void Smoother::write_sound(const Span& span, Join& join, const sample* x)
         smooth(span, join, x);
         show(x, span.length);
         commit();
-        const bool usual = join.look == Join::exact || join.look == Join::windowed;
+        const bool usual =
+            join.look == Join::exact || (join.look == Join::windowed && join.inner);
         d_routine = usual && d_reader.settled() && !join.late && d_finder.levels().exact()
                         ? most_routine
                         : 0;
@@ -247,7 +248,7 @@ void Smoother::fit(const Span& span, Join& join) const
     }
     while (join.late && !fits(span.prefix - join.late)) {
         join.late--;
-        join.look = join.on_grid ? Join::shaped : join.look;
+        join.look = join.surely_late ? Join::shaped : join.look;
     }
 }
 
@@ -353,6 +354,13 @@ void Smoother::smooth(const Span& span, const Join& join, const sample* x)
 
 void Smoother::write_symbol(const Span& span, const Join& how, const sample* x)
 {
+    // If all but the end of its prefix is spoilt, the symbol may not lie here at all.
+    if (how.look == Join::shaped && how.window && how.window == span.fade && has_tail()) {
+        d_pending.symbols++;
+        spend_overhang(pass(x, span.length), span.length);
+        resume(x + span.prefix);
+        return;
+    }
     extend(x, how.late);
     x += how.late;
     const size_t prefix = span.prefix - how.late, length = span.length - how.late;

@@ -32,9 +32,10 @@ struct History {
     bool burst = false;  ///< it has silence on both sides, where a stream may be cut off
     bool opening = true; ///< no span has passed yet
     Span::Kind last = Span::none;
-    size_t prefix = 0;     ///< of the last symbol, with its continuation
-    bool windowed = false; ///< that symbol
-    size_t symbols = 0;    ///< since the last foreign span
+    size_t prefix = 0;      ///< of the last symbol, with its continuation
+    bool windowed = false;  ///< that symbol
+    bool prolonged = false; ///< the last span was a continuation
+    size_t symbols = 0;     ///< since the last foreign span
 
     bool after_symbol() const { return last == Span::symbol; }
     bool locked() const { return symbols > 1; }

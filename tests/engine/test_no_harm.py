@@ -67,10 +67,18 @@ def keeps_to_the_prefix(scheme):
     return not isinstance(scheme, so.NC | so.TwoSided)
 
 
+SEEDS = {f"from {first}": range(first, first + 25) for first in range(0, 250, 25)} | {
+    "a spoilt prefix in the wrong place": [2445, 4084, 4606],
+    "a missed symbol as long as a piece": [4082],
+    "a packet that ends later than it seems": [413, 2526, 3423],
+    "a weak scheme in noise": [1527, 3919],
+}
+
+
 @pytest.mark.filterwarnings("ignore")  # the stages among the endings have their own say
-@pytest.mark.parametrize("first", range(0, 250, 25))
-def test_nothing_gets_worse_and_every_message_is_true(first):
-    for case in map(random_case, range(first, first + 25)):
+@pytest.mark.parametrize("kind", SEEDS)
+def test_nothing_gets_worse_and_every_message_is_true(kind):
+    for case in map(random_case, SEEDS[kind]):
         given = case.samples[case.cut :]
         result, reporter, notes = try_smoothing(given, case.numerology, case.scheme)
         untouched = result.tobytes() == given.tobytes()
