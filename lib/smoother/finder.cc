@@ -204,7 +204,7 @@ Span Finder::fade_out(View& view)
         return {};
     const size_t loud = until_silence(view, reach, levels().quiet());
     if (loud && loud + d_repeats.streak() <= reach && finite(view.x, loud))
-        return {Span::window, loud};
+        return last_sound(loud);
     return {};
 }
 
@@ -238,7 +238,7 @@ Span Finder::stub(View&, const Interval& interval)
     const bool ends = interval.length < interval.end || (interval.closed && !cut_off);
     if (after_symbol() && ends && !interval.touches &&
         interval.length <= longest_window(d_layout) && std::isfinite(interval.power))
-        return {Span::window, interval.length};
+        return last_sound(interval.length);
     return {};
 }
 
@@ -306,6 +306,15 @@ Span Finder::declared_symbol(View& view, size_t start, size_t prefix) const
     return found ? Span{Span::symbol, length, prefix, 0, found} : Span();
 }
 
+// What lies between a symbol and silence. In noise, it may be the last of the body.
+Span Finder::last_sound(size_t length) const
+{
+    const bool fills = length <= few && d_layout.declares(d_history.prefix + length);
+    const bool fades = d_history.windowed && d_layout.declares(d_history.prefix);
+    return {fills && !fades && !levels().exact() ? Span::continuation : Span::window,
+            length};
+}
+
 size_t Finder::zeros_ahead(const View& view) const
 {
     const size_t most =
@@ -345,11 +354,13 @@ bool Finder::may_hide_symbols(const Interval& interval) const
                       (interval.touches && odd(d_found->span.prefix, d_found->span.fade));
     if (!d_history.locked())
         return length > d_layout.fft_len() && (hard || !near.exact());
-    // Rounding blurs the ends of a missed symbol, and with them its place in the pattern.
-    const bool one = near.exact() ? length == d_layout.fft_len() + d_layout.prefix()
-                                  : length > d_layout.fft_len() &&
-                                        length <= d_layout.longest_symbol() + few;
-    return hard && (one || length > 2 * d_layout.longest_symbol());
+    // Rounding or silence blurs a missed symbol's ends, and its place in the pattern.
+    const size_t fft_len = d_layout.fft_len(), longest = d_layout.longest_symbol();
+    const size_t count = !after_symbol() && length > longest + few ? 2 : 1;
+    const bool fits = near.exact() && after_symbol()
+                          ? length == fft_len + d_layout.prefix()
+                          : length > count * fft_len && length <= count * longest + few;
+    return hard && (fits || length > 2 * longest);
 }
 
 Finder::Interval Finder::interval_ahead(const View& view) const

@@ -92,6 +92,7 @@ private:
     }
 
     Span declared_symbol(View& view, size_t start, size_t prefix) const;
+    Span last_sound(size_t length) const;
     size_t zeros_ahead(const View& view) const;
     size_t overrun() const;
     bool may_hide_symbols(const Interval& interval) const;

@@ -69,7 +69,7 @@ def keeps_to_the_prefix(scheme):
 
 SEEDS = {f"from {first}": range(first, first + 25) for first in range(0, 250, 25)} | {
     "a spoilt prefix in the wrong place": [2445, 4084, 4606],
-    "a missed symbol as long as a piece": [4082],
+    "a missed symbol as long as a piece": [4082, 5204, 6728],
     "a packet that ends later than it seems": [413, 2526, 3423],
     "a weak scheme in noise": [1527, 3919],
 }
