@@ -185,7 +185,7 @@ def evm_db(samples, symbols, numerology, early=0):
 
 def leakage_db(samples, M, edge, resolution=8):
     """Total power over that at |f| >= edge, or within (low, high), by Welch's estimate."""
-    size = resolution * M
+    size = round(resolution * M)
     rows = np.lib.stride_tricks.sliding_window_view(samples, size)[:: size - 3 * size // 4]
     window, density = np.kaiser(size + 1, 20)[:-1], np.zeros(size)
     for some in np.array_split(rows, 1 + rows.size // 2**16):
