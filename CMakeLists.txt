@@ -22,6 +22,12 @@ endif()
 
 include(cmake/GnuradioPython.cmake)
 find_package(pybind11 2.6 CONFIG REQUIRED)
+execute_process(COMMAND ${Python_EXECUTABLE} -c "import numpy; print(numpy.__version__)"
+    OUTPUT_VARIABLE numpy_version OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+if(numpy_version VERSION_GREATER_EQUAL 2 AND pybind11_VERSION VERSION_LESS 2.12)
+    message(FATAL_ERROR "pybind11 ${pybind11_VERSION} misreads the arrays of NumPy "
+        "${numpy_version}. Install pybind11 2.12 or later, or NumPy 1.")
+endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
 pkg_check_modules(GNURADIO REQUIRED IMPORTED_TARGET gnuradio-fft>=3.10.1 spdlog)
