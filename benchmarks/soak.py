@@ -172,7 +172,7 @@ def soak_cleaner() -> bool:
 
     def change(back: bool) -> None:
         block.set_calibration(calibration if back else next(calibrations))
-        time.sleep(0.05)
+        time.sleep(0.5)  # each change is designed anew
         if back:
             while not (block.plan() and block.plan().choice.calibration):
                 time.sleep(0.01)
