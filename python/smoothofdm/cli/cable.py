@@ -1,13 +1,13 @@
 """What `calibrate` and `bench` share: the flags for the radios and the signal, and the warning."""
 
 import argparse
-import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ..conditioning import Occupancy, choose, occupancy
 from ..hardware import HALF_DUPLEX, MODELS, VIRTUAL, Port, Setup
+from ..identify.matching import AT_ANY_RATE
 from ..numerology import Numerology, preset_name
 from ..radios import Radio, load_radio
 from ..values import finite_number, rate_text
@@ -15,7 +15,6 @@ from . import options
 
 NO_RECEIVER = "none"
 EXAMPLES = Numerology(512, 64, (range(-64, 0), range(1, 65)), 10e6, 3.125e6)
-SAME_RATE = 1e-4  # 9.143M is DVB-T's 64/7 MS/s
 
 _MAX_EVM_DB = -30
 
@@ -101,11 +100,6 @@ def signal_of(arguments: argparse.Namespace, found: Numerology | None = None) ->
     return signal
 
 
-def describes_signal(arguments: argparse.Namespace) -> bool:
-    """Whether the flags name a signal of another shape than the examples'."""
-    return bool(arguments.preset or options.given_parts(arguments).keys() & set(options.SHAPE))
-
-
 def setup_of(arguments: argparse.Namespace, signal: Signal) -> Setup:
     """The radios that the flags name."""
     transmitter = Port(_kind(arguments.radio), arguments.address, arguments.antenna)
@@ -154,13 +148,13 @@ def _numerology_and_rate(arguments: argparse.Namespace) -> tuple[Numerology, flo
     base = options.preset(arguments) if arguments.preset else EXAMPLES
     parts: dict[str, Any] = options.given_parts(arguments, sample_rate=None)
     usual = base.sample_rate or 0
-    standard = arguments.preset and preset_name(arguments.preset) != "gr-ofdm"
+    standard = arguments.preset and preset_name(arguments.preset) not in AT_ANY_RATE
     if standard and not parts.keys() & {"fft_len", "channel_width"}:
         numerology = replace(base, **parts).oversampled(factor)
-        if rate is None or math.isclose(rate, usual, rel_tol=SAME_RATE):
+        if rate is None or options.same_rate(rate, usual):
             rate = usual * factor
         multiple = rate / (usual * factor)
-        if math.isclose(multiple, round(multiple), rel_tol=SAME_RATE):
+        if options.same_rate(multiple, round(multiple)):
             numerology = numerology.oversampled(round(multiple))
             return numerology, numerology.sample_rate or 0
         if 2 * numerology.reach + 2 > numerology.in_carriers(rate):

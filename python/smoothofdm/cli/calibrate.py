@@ -39,7 +39,7 @@ from ..recordings import (
     output_encoding,
 )
 from ..values import Array, finite_number, rate_text
-from . import cable, files, report
+from . import cable, files, options, report
 
 _TARGET_DB = 60
 _MOST_SAMPLES = 1 << 21  # of a recording
@@ -180,7 +180,7 @@ def _from_recordings(arguments: argparse.Namespace) -> Calibration:
 def _rate_of(recordings: list[Recording], arguments: argparse.Namespace) -> float | None:
     """The one that the files state."""
     stated = [recording.sample_rate for recording in recordings if recording.sample_rate]
-    if stated and not math.isclose(min(stated), max(stated), rel_tol=cable.SAME_RATE):
+    if stated and not options.same_rate(min(stated), max(stated)):
         raise ValueError(
             f"it is at {rate_text(stated[0])}, and {arguments.received} at {rate_text(stated[1])}: "
             "record at the rate that is sent"
@@ -197,11 +197,11 @@ def _signal_in(sent: Array, rate: float | None, arguments: argparse.Namespace) -
     if arguments.sample_rate is None and arguments.oversample is None:
         arguments.sample_rate = rate
     found = None
-    if not cable.describes_signal(arguments):
+    if not options.names_signal(arguments):
         found = _numerology_of(sent, arguments.sample_rate)
     signal = cable.signal_of(arguments, found)
     given = signal.band.sample_rate
-    if rate and given and not math.isclose(rate, given, rel_tol=cable.SAME_RATE):
+    if rate and given and not options.same_rate(rate, given):
         raise ValueError(
             f"it says {rate_text(rate)}, and the flags say {rate_text(given)}: "
             "leave out --sample-rate and --oversample to use its own rate"

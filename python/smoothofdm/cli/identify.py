@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _rate(own: float | None, given: float | None) -> float | None:
-    if own and given is not None and not math.isclose(own, given, rel_tol=1e-4):
+    if own and given is not None and not options.same_rate(own, given):
         raise ValueError(
             f"it says {rate_text(own)}, and --sample-rate says {rate_text(given)}: leave that out"
         )

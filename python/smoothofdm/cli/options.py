@@ -63,6 +63,16 @@ def preset(arguments: argparse.Namespace) -> Numerology:
     return Numerology.preset(arguments.preset, guard=arguments.guard)
 
 
+def names_signal(arguments: argparse.Namespace) -> bool:
+    """Whether the flags give a preset or a part of a numerology's shape."""
+    return bool(arguments.preset or given_parts(arguments).keys() & set(SHAPE))
+
+
+def same_rate(rate: float, other: float | None) -> bool:
+    """To the digits that people type: 9.143M is DVB-T's 64/7 MS/s."""
+    return other is not None and math.isclose(rate, other, rel_tol=1e-4)
+
+
 def given_parts(arguments: argparse.Namespace, **overrides: Any) -> dict[str, Any]:
     """The fields of a `Numerology` that were given."""
     if arguments.guard is not None and (not arguments.preset or arguments.cp_len is not None):

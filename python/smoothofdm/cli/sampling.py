@@ -11,9 +11,9 @@ from ..numerology import MAX_FFT_LEN, MAX_OVERSAMPLE, Numerology, preset_name
 from ..recordings import Recording
 from ..values import finite_number, rate_text
 from . import findings, options, report
+from .options import same_rate
 from .reading import Reading
 
-_SAME_RATE = 1e-4  # 9.143M is DVB-T's 64/7 MS/s
 _WIDEST_SPAN = 4 * MAX_FFT_LEN
 _FROM_A_PIPE = 1 << 21
 
@@ -24,7 +24,11 @@ def numerology_of(recording: Recording, arguments: argparse.Namespace) -> Numero
     Smoothing needs no rate, so the flags overrule one that the file states.
     """
     own = recording.sample_rate
-    if _is_named(arguments) and own and not _same(own, _claimed(own, arguments) or own):
+    if (
+        options.names_signal(arguments)
+        and own
+        and not same_rate(own, _claimed(own, arguments) or own)
+    ):
         reading = _despite(own, _named(recording, _claimed(None, arguments), arguments), arguments)
     else:
         reading = reading_of(recording, arguments)
@@ -45,25 +49,23 @@ def reading_of(
     """As `numerology_of`, at any rate. One of the ``earlier`` that fits spares identifying it."""
     own = recording.sample_rate
     claimed = _claimed(own, arguments)
-    if own and claimed is not None and not _same(claimed, own):
+    if own and claimed is not None and not same_rate(claimed, own):
         raise ValueError(
             f"it says {rate_text(own)}, and the flags say {rate_text(claimed)}: "
             "leave out --sample-rate and --oversample to use its own rate"
         )
     rate = own or claimed
-    if _is_named(arguments):
+    if options.names_signal(arguments):
         if own and claimed is None and _fixed(arguments):
             return _stated_or_nominal(recording, own, arguments)
         return _named(recording, rate, arguments)
     for other in earlier:
         reading = Reading(other.numerology, other.span, doubt=other.doubt)
-        if (not rate or _same(rate, reading.numerology.sample_rate)) and reading.fits(recording):
+        if (not rate or same_rate(rate, reading.numerology.sample_rate)) and reading.fits(
+            recording
+        ):
             return reading
     return _identified(recording, rate, arguments)
-
-
-def _is_named(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.preset or options.given_parts(arguments).keys() & set(options.SHAPE))
 
 
 def _named(recording: Recording, rate: float | None, arguments: argparse.Namespace) -> Reading:
@@ -110,7 +112,7 @@ def _claimed(own: float | None, arguments: argparse.Namespace) -> float | None:
     if flag is None:
         return usual and usual * factor if arguments.oversample and _fixed(arguments) else None
     # --sample-rate is the rate before oversampling, unless it is plainly the one after.
-    return float(flag if _same(flag, own) or _same(flag / factor, usual) else flag * factor)
+    return float(flag if same_rate(flag, own) or same_rate(flag / factor, usual) else flag * factor)
 
 
 def _readings(rate: float | None, arguments: argparse.Namespace) -> list[Reading]:
@@ -174,7 +176,9 @@ def _clocked(rate: float, arguments: argparse.Namespace) -> Numerology:
     width = arguments.channel_width
     if arguments.preset:
         usual = options.preset(arguments)
-        rate = usual.sample_rate if usual.sample_rate and _same(rate, usual.sample_rate) else rate
+        rate = (
+            usual.sample_rate if usual.sample_rate and same_rate(rate, usual.sample_rate) else rate
+        )
         if width is None and preset_name(arguments.preset) in AT_ANY_RATE:
             width = rate
     return options.numerology(arguments, sample_rate=rate, channel_width=width)
@@ -194,7 +198,7 @@ def _resampled(numerology: Numerology, rate: float) -> Reading:
             f"its rate of {rate_text(rate)} cannot hold this signal: if the signal itself "
             "runs on a slower clock, say so with --sample-rate and --channel-width"
         )
-    if _same(span, multiple := numerology.fft_len * round(span / numerology.fft_len)):
+    if same_rate(span, multiple := numerology.fft_len * round(span / numerology.fft_len)):
         span = multiple
     fft_len, window = round(span), numerology.evm_window
     lengths = [divmod(prefix * fft_len, numerology.fft_len) for prefix in numerology.prefixes]
@@ -209,7 +213,3 @@ def _resampled(numerology: Numerology, rate: float) -> Reading:
         evm_window=window and max(window * fft_len // numerology.fft_len, 1),
     )
     return _as_it_is(scaled)
-
-
-def _same(rate: float, other: float | None) -> bool:
-    return other is not None and math.isclose(rate, other, rel_tol=_SAME_RATE)
