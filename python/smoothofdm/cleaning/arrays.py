@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..conditioning import fitted
+from ..conditioning.fitting import Chunks
 from ..engine.flow import checked_samples, flow
 from ..engine.reporter import Note
 from ..numerology import Numerology
@@ -20,7 +21,7 @@ from .plan import Plan
 from .planner import make_plan
 from .request import Request
 from .stages import Stages
-from .survey import Chunks, pieces, survey
+from .survey import pieces, survey
 
 _log = logging.getLogger("smoothofdm")
 _Output = Iterator[tuple[Array, list[Note]]]

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-import numpy as np
-
 from ..analysis.predicting.exact import evm_by_timing_db, exact_spectrum
-from ..bands import carrier_distance, clear_bands
+from ..bands import clear_bands
+from ..engine.stop_band import gap_to
 from ..numerology import Numerology
 from ..schemes import Optimal, Plain, Scheme, TwoSided
 from ..values import decibels, settle
@@ -95,7 +94,7 @@ def shortest_scheme(
 
 def _gap(numerology: Numerology, stopband: Any) -> float:
     """From the carriers to the stop band, in spacings."""
-    return float(carrier_distance(np.ravel(clear_bands(stopband, numerology)), numerology).min())
+    return gap_to(clear_bands(stopband, numerology), numerology)
 
 
 def _two_sided_bound(

@@ -1,7 +1,7 @@
 """Works out what the input is: its numerology, and its rate if a preset tells it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, pairwise
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..conditioning.fitting import Chunks
 from ..identify import Finding, examine, examine_chunks
 from ..identify.activity import block_powers, level, without_gaps
 from ..identify.matching import matching_presets, wider_presets
@@ -18,9 +19,6 @@ from ..numerology import Numerology
 from ..values import Array
 from .request import Request, at_rate
 from .watch import watch_for
-
-Chunks = Callable[[], Iterable[Array]]
-"""Gives a signal in pieces of complex64 samples, from its start, each time that it is called."""
 
 EXCERPT_LEN = 1 << 17
 LONGEST_EXCERPT = 1 << 20  # 30 of DVB-T2's longest symbols

@@ -11,7 +11,7 @@ from ..numerology import MAX_FFT_LEN, Numerology
 from ..values import Array, decibels
 from .activity import BLOCK, normalised, other_kind, without_gaps
 from .coherence import PrefixCoherence
-from .evidence import numerology_of, read_symbols, read_track, rounded_offset
+from .evidence import read_symbols, read_track
 from .finding import Finding
 from .lags import CLOCK_ERROR, SHORTEST, USUAL_LAGS, Autocorrelation
 from .onset import follows_another, loudest_power
@@ -19,15 +19,6 @@ from .spurs import without_tones
 from .stretches import ENOUGH, Layer, layers, parts, stretches
 from .symbols import Symbols, find_symbols, search_symbols
 from .tracking import follow
-
-__all__ = [
-    "examine",
-    "examine_chunks",
-    "identify",
-    "identify_chunks",
-    "numerology_of",
-    "rounded_offset",
-]
 
 _FEWEST = 64
 _MOST_LAGS = 16

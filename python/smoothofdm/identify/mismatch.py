@@ -8,7 +8,7 @@ from ..numerology import Numerology
 from ..values import Array
 from .activity import other_kind, without_gaps
 from .carriers import carrier_mismatch, carrier_ranges, name_strays, stray_carriers, used_carriers
-from .estimator import numerology_of, rounded_offset
+from .evidence import numerology_of, rounded_offset
 from .pattern import prefix_pattern
 from .symbols import Symbols, find_symbols, search_symbols
 

@@ -28,8 +28,8 @@ def follows_another(finding: Finding, samples: Array, before: float) -> bool:
     if not len(loud):
         return False
     # Its own symbols put no more into any band than the later ones do, and fill as many bands.
-    early, later = _bands(loud).mean(axis=0), np.quantile(_bands(own), 0.9, axis=0)
-    usual = _bands(own).mean(axis=0)
+    early, own_bands = _bands(loud).mean(axis=0), _bands(own)
+    later, usual = np.quantile(own_bands, 0.9, axis=0), own_bands.mean(axis=0)
     likeness = np.sqrt(early * usual).sum() ** 2 / (early.sum() * usual.sum())
     return bool(likeness < 0.75 or (early > 3 * later + 0.01 * later.max()).any())
 

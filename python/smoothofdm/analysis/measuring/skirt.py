@@ -2,7 +2,7 @@
 
 One side of the spectrum is taken to be a noise floor, which goes on level, and a skirt, to which
 each carrier adds its distance to the power of -slope. Plain OFDM has a slope of 2.
-docs/reference/masks.md gives the accuracy.
+docs/reference/measure.md gives the accuracy.
 """
 
 from dataclasses import dataclass

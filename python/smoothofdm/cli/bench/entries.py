@@ -102,7 +102,8 @@ def entries(
     first = []
     for scheme in (Plain(), *rivals, optimal, TwoSided(length, band.bands)):
         try:
-            first.append(Entry(scheme.name, scheme, probe(band, scheme), converter))
+            period = best.period if scheme is optimal else probe(band, scheme)
+            first.append(Entry(scheme.name, scheme, period, converter))
         except ValueError as error:
             say(f"{_LABELS[scheme.name]} is left out: {error}")
     return first + last
