@@ -10,7 +10,7 @@ from gnuradio import blocks, gr
 from gnuradio import filter as filters
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm.resampling import rate_ratio
-from timing import Rate, compare, print_header, print_row
+from timing import Rate, compare, cpu_rate, print_header, print_row
 
 ROUNDS = 7
 CASES = [
@@ -63,12 +63,7 @@ def speed(numerology: Any, make: Chain, seconds: float = 0.3) -> Rate:
     def measure() -> float:
         chain, sink = make(), blocks.null_sink(gr.sizeof_gr_complex)
         top = running(transmitter(numerology), *chain, sink)
-        first, start = sink.nitems_read(0), time.process_time()
-        time.sleep(seconds)
-        count, spent = sink.nitems_read(0) - first, time.process_time() - start
-        top.stop()
-        top.wait()
-        return count / spent
+        return cpu_rate(top, sink, seconds)
 
     return measure
 

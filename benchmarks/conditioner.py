@@ -12,7 +12,7 @@ from gnuradio import filter as filters
 from gnuradio import smoothofdm as so
 from gnuradio.smoothofdm.predistortion import Branch, Polynomial
 from gnuradio.smoothofdm.predistortion.value import band_of
-from timing import Rate, compare, print_header, print_row
+from timing import Rate, compare, cpu_rate, print_header, print_row
 
 ROUNDS = 7
 SETTLED = 1 << 22  # samples, after which the conditioner seldom inspects its input
@@ -38,12 +38,7 @@ def rate(numerology: Any, make: Callable[[], Any], seconds: float = 0.3) -> Rate
         top.start()
         while sink.nitems_read(0) < SETTLED:
             time.sleep(0.02)
-        first, start = sink.nitems_read(0), time.process_time()
-        time.sleep(seconds)
-        count, spent = sink.nitems_read(0) - first, time.process_time() - start
-        top.stop()
-        top.wait()
-        return count / spent
+        return cpu_rate(top, sink, seconds)
 
     return measure
 

@@ -1,8 +1,10 @@
 """Ratios of speed, taken in turns so that both sides meet the same machine."""
 
 import statistics
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 Rate = Callable[[], float]
 """Runs something briefly, and returns its samples per second."""
@@ -18,6 +20,16 @@ class Comparison:
 
     def __str__(self) -> str:
         return f"{self.ratio:.2f}x ({self.ours / 1e6:.0f} / {self.theirs / 1e6:.0f})"
+
+
+def cpu_rate(top: Any, sink: Any, seconds: float) -> float:
+    """A running flowgraph's samples into a sink for each second of CPU time. It is then stopped."""
+    first, start = sink.nitems_read(0), time.process_time()
+    time.sleep(seconds)
+    count, spent = sink.nitems_read(0) - first, time.process_time() - start
+    top.stop()
+    top.wait()
+    return count / spent
 
 
 def compare(ours: Rate, theirs: Rate, rounds: int) -> Comparison:
